@@ -1,0 +1,28 @@
+"""`pvnb lab`: JupyterLab on a copy of the notebooks."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from pvnb.batch._notebooks import bundled_notebooks
+from pvnb.errors import InputError
+from pvnb.files._writing import write_atomically
+
+
+def lab(folder: Path, options: Sequence[str]) -> int:
+    """Copy the notebooks that `folder` lacks, and serve it until JupyterLab ends."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Give a folder for the notebooks.")
+    for source in bundled_notebooks():
+        if not (folder / source.name).exists():
+            write_atomically(folder / source.name, source.read_bytes())
+    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", *options]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")  # as in a container, where there is no other user
+    # This environment's kernel goes before a "python3" that the user has registered.
+    environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    if sys.platform == "win32":
+        return subprocess.call(command, env=environment)
+    os.execve(sys.executable, command, environment)

@@ -1,0 +1,29 @@
+"""Work side by side on this machine. Threads suffice, since the work itself happens in child processes."""
+
+import itertools
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+from pvnb.batch._children import Children
+
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+
+
+def side_by_side(
+    work: Callable[[_Item, Children], _Outcome], items: Iterable[_Item], jobs: int
+) -> Generator[tuple[_Item, _Outcome], None, None]:
+    """Each item with its outcome, as they finish. Closing the generator ends the children of what still runs."""
+    children, waiting = Children(), iter(items)
+    with ThreadPoolExecutor(jobs) as pool:
+        try:
+            running = {pool.submit(work, item, children): item for item in itertools.islice(waiting, jobs)}
+            while running:
+                # Without a timeout, Ctrl-C cannot interrupt the wait on Windows.
+                for future in wait(running, timeout=1, return_when=FIRST_COMPLETED).done:
+                    outcome = running.pop(future), future.result()
+                    running |= {pool.submit(work, item, children): item for item in itertools.islice(waiting, 1)}
+                    yield outcome
+        finally:
+            children.end()

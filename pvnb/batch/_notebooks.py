@@ -1,0 +1,54 @@
+"""Finding and reading notebooks."""
+
+import json
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+
+from pvnb._checks import unknown
+from pvnb.errors import InputError
+
+_PACKAGE = Path(__file__).parent.parent
+# A wheel carries the notebooks inside the package; a checkout keeps them beside it.
+BUNDLED = _PACKAGE / "notebooks" if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent / "notebooks"
+_MAX_BYTES = 200_000_000
+
+
+def bundled_notebooks() -> list[Path]:
+    return sorted(BUNDLED.glob("[0-9]*.ipynb"))
+
+
+def paper_notebooks() -> list[Path]:
+    return sorted(BUNDLED.glob("0[1-5]_*.ipynb"))
+
+
+def find_notebook(name: str | Path) -> Path:
+    """A path, or one of pvnb's notebooks by its name, with or without its number, or by its number alone."""
+    if Path(name).is_file():
+        return Path(name)
+    wanted = str(name).removesuffix(".ipynb")
+    for path in bundled_notebooks():
+        if wanted in (path.stem, *path.stem.split("_", 1)):
+            return path
+    raise unknown("notebook", str(name), [*(path.stem[3:] for path in bundled_notebooks()), "or a notebook's path"])
+
+
+def read_notebook(path: Path) -> NotebookNode:
+    if path.stat().st_size > _MAX_BYTES:
+        raise InputError(f"{path} is over {_MAX_BYTES // 10**6} MB. Clear its outputs first.")
+    try:
+        notebook = nbformat.convert(nbformat.reader.reads(json.dumps(json.loads(path.read_bytes()))), 4)
+        _, notebook = nbformat.validator.normalize(nbformat.v4.upgrade(notebook))
+        nbformat.validate(notebook, relax_add_props=True)
+    except (ValueError, AttributeError, KeyError, TypeError, nbformat.ValidationError) as error:
+        reason = str(error).splitlines()[0][:80]
+        raise InputError(f"{path} is not a Jupyter notebook ({reason}). Give an .ipynb file.") from None
+    language = notebook.metadata.get("kernelspec", {}).get("language", "python")
+    if language.lower() != "python":
+        raise InputError(f"{path} is a notebook in {language}. pvnb runs Python notebooks only.")
+    return notebook
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code" and cell.source.strip()]

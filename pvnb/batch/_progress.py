@@ -1,0 +1,36 @@
+"""Progress on standard error: a line for each finished run, and on a terminal a bar with the time left."""
+
+import sys
+import threading
+import time
+
+from tqdm import tqdm
+
+
+class Progress:
+    def __init__(self, runs: int, steps: float, *, quiet: bool = False) -> None:
+        self._runs, self._steps, self._quiet = runs, steps, quiet
+        self._finished, self._done = 0, 0.0
+        self._started = time.monotonic()
+        self._lock = threading.Lock()
+        layout = "{percentage:3.0f}%|{bar}| {elapsed} gone, about {remaining} left"
+        self._bar = tqdm(total=steps, bar_format=layout, smoothing=0, leave=False, disable=quiet or None)
+
+    def say(self, text: str) -> None:
+        if not self._quiet:
+            tqdm.write(text, file=sys.stderr)
+
+    def advance(self, steps: float) -> None:
+        with self._lock:
+            steps = min(steps, self._steps - self._done)
+            self._done += steps
+            self._bar.update(steps)
+
+    def finished(self, text: str) -> None:
+        self._finished += 1
+        left = (time.monotonic() - self._started) * (self._steps / max(self._done, 1e-9) - 1)
+        outlook = f"; about {tqdm.format_interval(left)} left" if self._finished < self._runs else ""
+        self.say(f"[{self._finished}/{self._runs}] {text}{outlook}")
+
+    def close(self) -> None:
+        self._bar.close()

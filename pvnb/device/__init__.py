@@ -1,0 +1,9 @@
+"""The diode equation, measured curves and datasheets: physics only."""
+
+from pvnb.device._catalog import load_curve, load_datasheet
+from pvnb.device._curve import Curve
+from pvnb.device._datasheet import Datasheet
+from pvnb.device._key_points import KeyPoints
+from pvnb.device._model import DiodeModel
+
+__all__ = ["Curve", "Datasheet", "DiodeModel", "KeyPoints", "load_curve", "load_datasheet"]

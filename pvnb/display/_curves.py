@@ -1,0 +1,66 @@
+"""I-V and P-V curves, and errors along them."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from pvnb._arrays import Array
+from pvnb.device import Curve, Datasheet, DiodeModel
+from pvnb.display._style import DATA, line, per_area, plain, series_styles, styled, subplots
+
+Device = Curve | Datasheet
+
+
+def points_of(device: Device) -> tuple[Array, Array]:
+    """The measured points, or a datasheet's three."""
+    if isinstance(device, Curve):
+        return device.voltage, device.current
+    return np.array([0, device.v_mp, device.v_oc]), np.array([device.i_sc, device.i_mp, 0])
+
+
+def draw_device(current_axes: Axes, power_axes: Axes, device: Device) -> Array:
+    """Label an I-V and a P-V plot, mark the device's points, and return voltages to draw a model at."""
+    voltage, current = points_of(device)
+    unit = getattr(device, "current_unit", "A")
+    label, marker = ("measured", ".") if isinstance(device, Curve) else ("datasheet", "s")
+    current_axes.plot(voltage, current, marker, color=DATA, label=label, zorder=3)
+    power_axes.plot(voltage, voltage * current, marker, color=DATA, zorder=3)
+    current_axes.set(xlabel="Voltage (V)", ylabel=f"Current ({per_area('A', unit)})")
+    power_axes.set(xlabel="Voltage (V)", ylabel=f"Power ({per_area('W', unit)})")
+    return np.union1d(np.linspace(voltage.min(), voltage.max(), 160), [] if isinstance(device, Curve) else voltage)
+
+
+@styled
+def plot_curves(device: Device, models: Mapping[str, DiodeModel | Sequence[DiodeModel]]) -> Figure:
+    """I-V and P-V curves of labelled models, or of labelled groups of models, with the device's own points."""
+    figure, (current_axes, power_axes) = subplots(2)
+    voltage = draw_device(current_axes, power_axes, device)
+    for label, style in series_styles(models).items():
+        given = models[label]
+        group = [given] if isinstance(given, DiodeModel) else given
+        look = line(style) | {"linewidth": 0.7 if len(group) > 1 else 1.5}
+        for number, model in enumerate(group):
+            current = model.current(voltage)
+            current_axes.plot(voltage, current, label=None if number else plain(label), **look)
+            power_axes.plot(voltage, voltage * current, **look)
+    current_axes.legend(loc="lower left")
+    return figure
+
+
+@styled
+def plot_errors(curve: Curve, errors: Mapping[str, ArrayLike]) -> Figure:
+    """The absolute error in current, and in power, at each measured point."""
+    figure, (current_axes, power_axes) = subplots(2, height=3.1)
+    order = np.argsort(curve.voltage, kind="stable")
+    voltage = curve.voltage[order]
+    for label, style in series_styles(errors).items():
+        error = 1e3 * np.abs(np.asarray(errors[label]))[order]
+        current_axes.plot(voltage, error, label=plain(label), linewidth=0.9, **style)
+        power_axes.plot(voltage, np.abs(voltage) * error, linewidth=0.9, **style)
+    current_axes.set(xlabel="Voltage (V)", ylabel=f"Absolute current error ({per_area('mA', curve.current_unit)})")
+    power_axes.set(xlabel="Voltage (V)", ylabel=f"Absolute power error ({per_area('mW', curve.current_unit)})")
+    current_axes.legend()
+    return figure

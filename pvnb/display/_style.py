@@ -1,0 +1,102 @@
+"""One look for every figure: published is orange, dashed or hollow; ours is blue and solid; data are black."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+from pvnb.device._model import base_name
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PUBLISHED, REPRODUCED, DATA = "#D55E00", "#0072B2", "#000000"
+COLOURS = [REPRODUCED, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#555555"]
+MARKERS = "os^vDP"
+_DASHES = ["-", "-.", ":"]
+
+styled = mpl.rc_context(
+    {
+        "figure.dpi": 100,
+        "figure.constrained_layout.use": True,
+        "font.size": 9.5,
+        "axes.titlesize": 10,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "grid.color": "#E4E4E4",
+        "legend.fontsize": 8.5,
+        "legend.edgecolor": "none",
+        "lines.markersize": 4.5,
+    }
+)
+
+_SYMBOLS = {
+    "photocurrent": ("Iph", "A"),
+    "saturation_current": ("I0", "A"),
+    "ideality": ("n", ""),
+    "resistance_series": ("Rs", "Ω"),
+    "resistance_shunt": ("Rsh", "Ω"),
+}
+
+
+def symbol(parameter: str) -> str:
+    """Such as "I02" for "saturation_current_2"."""
+    base = base_name(parameter)
+    return _SYMBOLS[base][0] + parameter[len(base) + 1 :]
+
+
+def axis_label(parameter: str, current_unit: str = "A") -> str:
+    """Such as "Rs (Ω)"; for a current density, resistances are per area too."""
+    unit = _SYMBOLS[base_name(parameter)][1]
+    if current_unit != "A":
+        unit = {"A": "A/cm²", "Ω": "Ω cm²", "": ""}[unit]
+    return f"{symbol(parameter)} ({unit})" if unit else symbol(parameter)
+
+
+def per_area(unit: str, current_unit: str) -> str:
+    return unit if current_unit == "A" else f"{unit}/cm²"
+
+
+def plain(text: object) -> str:
+    """Text that matplotlib will not read as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def series_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Line and marker keywords for each label; a label that starts with "published" gets that look."""
+    styles: dict[str, dict[str, Any]] = {}
+    ours = 0
+    for label in labels:
+        if label.startswith("published"):
+            styles[label] = {"color": PUBLISHED, "linestyle": "--", "marker": "o", "markerfacecolor": "none"}
+        else:
+            lap, place = divmod(ours, len(COLOURS))
+            styles[label] = {"color": COLOURS[place], "linestyle": _DASHES[lap % 3], "marker": MARKERS[place]}
+            ours += 1
+    return styles
+
+
+def line(style: dict[str, Any]) -> dict[str, Any]:
+    return style | {"marker": "none"}
+
+
+def dots(style: dict[str, Any]) -> dict[str, Any]:
+    return style | {"linestyle": "none"}
+
+
+def subplots(columns: int = 1, rows: int = 1, *, height: float = 3.5, width: float = 8.8) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(width, height))
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+@styled
+def png(figure: Figure) -> bytes:
+    """The figure with a palette of 256 colours, which keeps notebooks a third of the size."""
+    pixels, packed = io.BytesIO(), io.BytesIO()
+    figure.savefig(pixels, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 0})
+    Image.open(pixels).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(packed, "png")
+    return packed.getvalue()

@@ -1,0 +1,50 @@
+"""Artificial bee colony."""
+
+import numpy as np
+
+from pvnb._arrays import Array
+from pvnb.optimizers._operators import replace, roulette, round_half_up
+from pvnb.optimizers._search import Search
+
+
+def abc(search: Search, *, population: int = 50, onlookers: int | None = None) -> None:
+    """The Yarpiz form (YPEA114) of Karaboga's colony, whose settings match Table 6 of Biswas et al. (2019).
+
+    A visit changes every coordinate, and a source's failure count survives a success. An iteration costs
+    `population` + `onlookers` evaluations (as many onlookers as sources by default), and one more per scout.
+    Deviations: the bees of a phase fly at once, so of several at one source the best counts; and negative values are
+    shifted to 0 before weighting.
+    """
+    onlookers = onlookers or population
+    limit = round_half_up(0.6 * search.dimensions * onlookers)
+    x = search.uniform(population)
+    values = search.evaluate(x)
+    failures = np.zeros(values.shape, dtype=int)
+    every_source = np.broadcast_to(np.arange(population)[:, None], values.shape)
+    for _ in search.progress(population + onlookers):
+        _visit(search, x, values, failures, every_source)
+
+        cost = values - np.minimum(search.best_value, 0)
+        finite = np.isfinite(cost)
+        mean_cost = cost.sum(axis=0, where=finite) / finite.sum(axis=0)
+        _visit(search, x, values, failures, roulette(search, np.exp(-cost / mean_cost), onlookers))
+
+        exhausted = failures >= limit
+        if exhausted.any():
+            scouts = search.uniform(population)
+            replace(x, values, scouts, search.evaluate(scouts, exhausted), exhausted)
+            failures[exhausted] = 0
+
+
+def _visit(search: Search, x: Array, values: Array, failures: Array, source: Array) -> None:
+    bees, population = len(source), len(values)
+    here = search.pick(x, source)
+    other = search.pick(x, (source + 1 + search.integers(population - 1, bees)) % population)
+    trial = search.clip(here + (2 * search.random(search.dimensions, bees) - 1) * (here - other))
+    trial_values = search.evaluate(trial)
+
+    run = np.broadcast_to(np.arange(search.runs), source.shape)
+    np.minimum.at(values, (source, run), trial_values)
+    won = trial_values == values[source, run]
+    x[:, source[won], run[won]] = trial[:, won]
+    np.add.at(failures, (source[~won], run[~won]), 1)

@@ -1,0 +1,25 @@
+"""Crow search algorithm."""
+
+import numpy as np
+
+from pvnb.optimizers._operators import replace
+from pvnb.optimizers._search import Search
+
+
+def csa(search: Search, *, population: int = 20, awareness_probability: float = 0.1, flight_length: float = 2) -> None:
+    """Equations 13 to 16 of Montoya, Ramírez-Vanegas and Grisales-Noreña (2022), with their shrinking flight.
+
+    A crow follows another's memory when r >= `awareness_probability`, and otherwise lands anywhere. The default 0.1
+    is Askarzadeh's (2016); the paper states 0.75. Equation 13's number is taken as uniform, and equation 16 compares
+    with the memory, as the prose says. Deviation: memories are updated after the whole flock has moved.
+    """
+    x = search.uniform(population)
+    memory, memory_values = x.copy(), search.evaluate(x)
+    for t, total in search.progress(population):
+        r_step, r_flight, r_aware = search.random(3, population)
+        flight = flight_length * (1 - t / total) * r_flight
+        followed = search.pick(memory, search.integers(population, population))
+        moved = x + r_step * flight * (followed - x)
+        x = search.redraw_outside(np.where(r_aware >= awareness_probability, moved, search.uniform(population)))
+        values = search.evaluate(x)
+        replace(memory, memory_values, x, values, values < memory_values)
