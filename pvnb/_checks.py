@@ -7,7 +7,9 @@ from collections.abc import Iterable
 from pvnb.errors import InputError
 
 
-def check_number(name: str, value: object, low: float = -math.inf, high: float = math.inf, *, above: bool = False) -> float:
+def check_number(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> float:
     """`value` as a finite float from `low` to `high`; with `above`, `low` itself is refused."""
     try:
         if isinstance(value, bool | str | bytes):

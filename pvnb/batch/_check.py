@@ -26,7 +26,9 @@ def check_notebook(path: Path, children: Children, timeout: float | None = None)
     # nbval would pass these without comparing anything.
     unexecuted = sum(cell.execution_count is None for cell in cells)
     if unexecuted or not any(cell.outputs for cell in cells):
-        found = f"{unexecuted} of its {len(cells)} code cells were never executed" if unexecuted else "It has no outputs"
+        found = (
+            f"{unexecuted} of its {len(cells)} code cells were never executed" if unexecuted else "It has no outputs"
+        )
         return f"{found}, so there is nothing to compare with. Execute it first, with pvnb run."
     command = [sys.executable, "-P", "-m", "pvnb.batch._nbval", str(path.resolve()), str(timeout or 86_400)]
     with (
@@ -47,7 +49,11 @@ def check_notebook(path: Path, children: Children, timeout: float | None = None)
 def _notebooks_in(paths: Sequence[Path]) -> Iterator[Path]:
     for path in paths:
         if path.is_dir():
-            visible = [file for file in path.rglob("*.ipynb") if not any(part.startswith(".") for part in file.relative_to(path).parts)]
+            visible = [
+                file
+                for file in path.rglob("*.ipynb")
+                if not any(part.startswith(".") for part in file.relative_to(path).parts)
+            ]
             if not visible:
                 raise InputError(f"{path} holds no notebook. Give executed notebooks, or folders of them.")
             yield from sorted(visible)

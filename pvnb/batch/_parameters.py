@@ -78,7 +78,11 @@ class Parameter:
             if not structured and not re.fullmatch(r"\s*[\w.+~-]*\s*", text):
                 return str(text)
         value = parse_yaml(text, f"the value of {self.name}")
-        return self._plain(value) if type(value).__name__ in others | {"int", "float"} and self._may_be(value) else str(text)
+        return (
+            self._plain(value)
+            if type(value).__name__ in others | {"int", "float"} and self._may_be(value)
+            else str(text)
+        )
 
     def _may_be(self, value: Any) -> bool:
         """Whether a number should be taken as one: for text or a mapping alone, 2024 is text."""
@@ -93,7 +97,9 @@ class Parameter:
         try:
             return json.loads(json.dumps(value, default=simplify, allow_nan=False))
         except (TypeError, ValueError, AttributeError):
-            raise InputError(f"{self.name} must be finite numbers, text, lists or mappings, not {value!r:.80}.") from None
+            raise InputError(
+                f"{self.name} must be finite numbers, text, lists or mappings, not {value!r:.80}."
+            ) from None
 
     def _check_comment(self, value: Any) -> None:
         if (kind := _KIND.search(self.line)) and kind[1] in _KINDS:
@@ -149,6 +155,8 @@ def _literal(expression: ast.expr | None) -> Any:
 def _types(statement: ast.stmt, default: Any) -> frozenset[str]:
     if not isinstance(statement, ast.AnnAssign):
         return frozenset(() if default is None else [type(default).__name__])
-    annotation = re.sub(r"(?i)(list|dict|tuple)\[.*?\]+", lambda match: match[1].lower(), ast.unparse(statement.annotation))
+    annotation = re.sub(
+        r"(?i)(list|dict|tuple)\[.*?\]+", lambda match: match[1].lower(), ast.unparse(statement.annotation)
+    )
     names = frozenset(_ALIASES.get(name, name) for name in re.findall(r"\w+", annotation))
     return names if names <= set(_WORDS) else frozenset()

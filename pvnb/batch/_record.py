@@ -12,7 +12,9 @@ def record(**results: Any) -> None:
     from IPython.display import display
 
     values = {name: _storable(name, value) for name, value in results.items()}
-    text = "\n".join(f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values.items())
+    text = "\n".join(
+        f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values.items()
+    )
     display({"text/plain": text}, raw=True, metadata={"pvnb": {"results": values}})
 
 

@@ -26,7 +26,9 @@ def claims_of(records: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
 
 def scoreboard(claims: pd.DataFrame) -> pd.DataFrame:
     """The number of claims with each verdict, by notebook."""
-    return pd.crosstab(claims.notebook, claims.verdict).reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None)
+    return (
+        pd.crosstab(claims.notebook, claims.verdict).reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None)
+    )
 
 
 def gather(folder: Path) -> None:

@@ -105,7 +105,9 @@ class DiodeModel:
             saturation_current=saturations,
             ideality=idealities,
             resistance_series=check_number("resistance_series", resistance_series, 0),
-            resistance_shunt=math.inf if no_shunt else check_number("resistance_shunt", resistance_shunt, 0, above=True),
+            resistance_shunt=math.inf
+            if no_shunt
+            else check_number("resistance_shunt", resistance_shunt, 0, above=True),
             cells_in_series=check_whole("cells_in_series", cells_in_series),
             temp_cell=check_temperature(temp_cell),
         )

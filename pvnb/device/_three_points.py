@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 
-def through_three_points(v_oc: Any, i_sc: Any, v_mp: Any, i_mp: Any, voltage_scale: Any, series: Any) -> tuple[Any, Any]:
+def through_three_points(
+    v_oc: Any, i_sc: Any, v_mp: Any, i_mp: Any, voltage_scale: Any, series: Any
+) -> tuple[Any, Any]:
     """(I0 exp(Voc / a), 1 / Rsh) for a given a and Rs, either of which may come out negative.
 
     Subtracting the equation at open circuit from the other two leaves a linear pair. The diode's current is measured

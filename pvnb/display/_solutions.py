@@ -32,7 +32,9 @@ def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds)
         return
     excess = np.full(shunt.shape, np.nan)
     excess[exists] = objective.solutions(np.stack([ideality, series, shunt], axis=-1)[exists]).peak_excess
-    shading = axes.contourf(ideality, series, excess, levels=8, cmap="Greys", vmin=-0.3 * np.nanmax(excess), vmax=1.7 * np.nanmax(excess))
+    shading = axes.contourf(
+        ideality, series, excess, levels=8, cmap="Greys", vmin=-0.3 * np.nanmax(excess), vmax=1.7 * np.nanmax(excess)
+    )
     axes.figure.colorbar(shading, ax=axes, label="Peak power above the datasheet's (%)")
 
 
@@ -43,7 +45,6 @@ def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mappi
     left, right = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.12)  # type: ignore[misc]
     space: Any = figure.add_subplot(left, projection="3d", computed_zorder=False)
     above = figure.add_subplot(right)
-    # Rs in closed form is not available, so each wire is a contour of Rsh on a fine grid.
     ideality, series, shunt = exact_surface(objective, bounds, 200)
     if np.isfinite(shunt).any():
         levels = np.linspace(bounds[2][0], bounds[2][1], 16)
@@ -55,6 +56,8 @@ def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mappi
         above.plot(x[0], x[1], label=plain(label), **dots(style), clip_on=False)
     space.set(xlabel="Ideality n", ylabel=axis_label("resistance_series"), zlabel=axis_label("resistance_shunt"))
     space.set(xlim=bounds[0], ylim=bounds[1], zlim=bounds[2])
+    space.zaxis.set_rotate_label(False)
+    space.zaxis.label.set_rotation(90)
     space.locator_params(nbins=4)
     space.view_init(22, -125)
     space.set_box_aspect(None, zoom=0.92)

@@ -7,7 +7,6 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from PIL import Image
 
 from pvnb.device._model import base_name
 
@@ -95,8 +94,6 @@ def subplots(columns: int = 1, rows: int = 1, *, height: float = 3.5, width: flo
 
 @styled
 def png(figure: Figure) -> bytes:
-    """The figure with a palette of 256 colours, which keeps notebooks a third of the size."""
-    pixels, packed = io.BytesIO(), io.BytesIO()
-    figure.savefig(pixels, format="png", dpi=figure.dpi, pil_kwargs={"compress_level": 0})
-    Image.open(pixels).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(packed, "png")
-    return packed.getvalue()
+    picture = io.BytesIO()
+    figure.savefig(picture, format="png", dpi=figure.dpi, metadata={"Software": None})
+    return picture.getvalue()

@@ -53,7 +53,9 @@ def _start_points(search: Search, start: ArrayLike) -> Array:
     try:
         points = np.broadcast_to(np.asarray(start, dtype=float), (search.runs, search.dimensions)).T[:, None].copy()
     except (TypeError, ValueError):
-        raise InputError(f"start must be one point of {search.dimensions} numbers, or one such point per run.") from None
+        raise InputError(
+            f"start must be one point of {search.dimensions} numbers, or one such point per run."
+        ) from None
     if not np.array_equal(points, search.clip(points)):
         raise InputError("start lies outside the bounds. Move it inside, or widen the bounds.")
     return points

@@ -9,8 +9,9 @@ from pvnb.optimizers._search import Search
 def sca(search: Search, *, population: int = 20, stall: int | None = None) -> None:
     """Equations 13 to 17 of Montoya, Gil-González and Grisales-Noreña (2020).
 
-    Unlike Mirjalili's original, only improvements are accepted, r1 starts at 1, and r2, r3 and r4 are one number
-    per individual. A run stops after `stall` iterations without a better best value.
+    Unlike Mirjalili's original, only improvements are accepted, and r1 starts at 1. The angle r2 is drawn for each
+    coordinate and r3 and r4 for each individual, as in Montoya's textbook code; the paper leaves this open.
+    A run stops after `stall` iterations without a better best value.
     Deviation: the best point is refreshed once per iteration; the paper does not say when.
     """
     x = search.uniform(population)
@@ -18,7 +19,7 @@ def sca(search: Search, *, population: int = 20, stall: int | None = None) -> No
     last_gain = np.zeros(search.runs)
     for t, total in search.progress(population):
         r1 = 1 - t / total
-        r2, r3, r4 = search.random(3, population)
+        r2, (r3, r4) = search.random(search.dimensions, population), search.random(2, population)
         # A cosine is a sine a quarter turn on. Single precision is ample for a random factor, and far quicker.
         wave = np.sin(2 * np.pi * (r2 + 0.25 * (r4 < 0.5)), dtype=np.float32)
         trial = search.redraw_outside(x + r1 * wave.astype(float) * np.abs(r3 * search.best_x - x))

@@ -120,7 +120,9 @@ class Search:
         if self.running:
             running = np.flatnonzero(self.active)
             self.evaluations[running] += x.shape[1]
-            values[:, running] = self._call(x.take(running, axis=2).reshape(self.dimensions, -1)).reshape(x.shape[1], -1)
+            values[:, running] = self._call(x.take(running, axis=2).reshape(self.dimensions, -1)).reshape(
+                x.shape[1], -1
+            )
         return values
 
     def _call(self, points: Array) -> Array:

@@ -63,14 +63,19 @@ class ThreePointObjective:
     It is a function of the parameters in `names`. The photocurrent and the last diode's saturation current follow from
     the first two points. With two diodes that current can come out negative; as in the authors' code its magnitude is
     used, which leaves an error at short circuit and so acts as a penalty.
+
+    `omit_minus_one` computes the photocurrent from exp(...) instead of exp(...) - 1, a slip that the tables of the two
+    papers by Montoya et al. reveal.
     """
 
-    def __init__(self, datasheet: Datasheet, *, diodes: int = 1, temp_cell: float = TEMP_STC) -> None:
+    def __init__(
+        self, datasheet: Datasheet, *, diodes: int = 1, temp_cell: float = TEMP_STC, omit_minus_one: bool = False
+    ) -> None:
         self._diodes = check_whole("diodes", diodes, 1, 2)
         self.names = ["ideality", "resistance_series", "resistance_shunt"]
         if self._diodes == 2:
             self.names = ["ideality", "ideality_2", *self.names[1:], "saturation_current"]
-        self.datasheet, self._temp_cell = datasheet, temp_cell
+        self.datasheet, self._temp_cell, self._omit_minus_one = datasheet, temp_cell, omit_minus_one
         self._thermal_voltage = thermal_voltage(datasheet.cells_in_series, temp_cell, PAPERS_VOLTS_PER_KELVIN)
         self._voltage = np.array([[datasheet.v_oc], [0], [datasheet.v_mp]])
         self._current = np.array([[0], [datasheet.i_sc], [datasheet.i_mp]])
@@ -98,7 +103,9 @@ class ThreePointObjective:
             "objective": self(points),
             "peak_excess": 100 * (v_mp * i_mp / (self.datasheet.v_mp * self.datasheet.i_mp) - 1),
         }
-        return pd.DataFrame(dict(zip(self.names, points)) | derived, index=x.index if isinstance(x, pd.DataFrame) else None)
+        return pd.DataFrame(
+            dict(zip(self.names, points)) | derived, index=x.index if isinstance(x, pd.DataFrame) else None
+        )
 
     def derived(self, x: ArrayLike) -> tuple[Array, Array]:
         """The last diode's saturation current, with its true sign, and the photocurrent, for points (d, n)."""
@@ -125,7 +132,9 @@ class ThreePointObjective:
         ideality, series = np.broadcast_arrays(np.asarray(ideality, float), np.asarray(resistance_series, float))
         sheet, scale = self.datasheet, ideality * self._thermal_voltage
         with np.errstate(all="ignore"):
-            saturation, conductance = through_three_points(sheet.v_oc, sheet.i_sc, sheet.v_mp, sheet.i_mp, scale, series)
+            saturation, conductance = through_three_points(
+                sheet.v_oc, sheet.i_sc, sheet.v_mp, sheet.i_mp, scale, series
+            )
             physical = (conductance > 0) & (saturation > 0) & (sheet.v_mp + sheet.i_mp * series < sheet.v_oc)
             return np.where(physical, 1 / conductance, np.nan)[()]
 
@@ -143,6 +152,8 @@ class ThreePointObjective:
         photocurrent = self.datasheet.v_oc * conductance
         for saturation, excited in zip(saturations, excitations):
             photocurrent += saturation * excited[0]
+            if self._omit_minus_one:
+                photocurrent += saturation
 
         circuit = Circuit(photocurrent, saturations, scales, series, conductance)
         return circuit, circuit.current_at_junction(junction, excitations) - self._current

@@ -24,7 +24,7 @@ def published(table: str, *, text: bool = False) -> pd.DataFrame:
     if table not in names:
         raise unknown("table", table, names)
     path = _TABLES / f"{table}.csv"
-    frame = pd.read_csv(path, float_precision="round_trip")
+    frame = pd.read_csv(path)
     keys = [column for column in frame if column in ("diodes", "method")] or [frame.columns[0]]
     if text:
         frame = pd.read_csv(path, dtype={column: str for column in frame if column not in keys})
@@ -34,7 +34,9 @@ def published(table: str, *, text: bool = False) -> pd.DataFrame:
 def curve_bounds(curve: Curve, diodes: int) -> list[tuple[float, float]]:
     """The search box of Junaidi et al. (2020), scaled by how much larger `curve` is than the RTC France cell."""
     reference = load_curve("rtc_france")
-    current = float((curve.current.max() if curve.current.max() > 0 else -curve.current.min()) / reference.current.max())
+    current = float(
+        (curve.current.max() if curve.current.max() > 0 else -curve.current.min()) / reference.current.max()
+    )
     resistance = float(np.abs(curve.voltage).max() / reference.voltage.max()) / current
     return [(0, current), *[(0, 1e-6 * current), (1, 2)] * diodes, (0, 0.5 * resistance), (0, 100 * resistance)]
 
@@ -49,7 +51,9 @@ def printed_interval(printed: ArrayLike, *, truncated: bool = False) -> tuple[Ar
     return middle - half_unit, middle + half_unit
 
 
-def rounding_range(function: Callable[[Array], Any], printed: ArrayLike, *, truncated: bool = False) -> tuple[Array, Array]:
+def rounding_range(
+    function: Callable[[Array], Any], printed: ArrayLike, *, truncated: bool = False
+) -> tuple[Array, Array]:
     """The least and greatest value of `function` over all parameters that round to the `printed` strings.
 
     With `truncated`, the digits were cut off instead: the range is as wide, but lies above the printed number.

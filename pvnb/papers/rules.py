@@ -11,7 +11,18 @@ from scipy import stats
 
 from pvnb.papers._published import printed_interval
 
-__all__ = ["Check", "below", "holds", "not_checkable", "printed", "replays", "same_count", "same_mean", "same_spread"]
+__all__ = [
+    "Check",
+    "below",
+    "holds",
+    "not_checkable",
+    "printed",
+    "replays",
+    "same_count",
+    "same_mean",
+    "same_sd",
+    "same_spread",
+]
 
 _LEVEL = 0.01
 
@@ -66,6 +77,15 @@ def same_mean(mean: float, sd: float, runs: int, values: ArrayLike) -> Check:
     p = stats.ttest_ind_from_stats(mean, sd, runs, ours.mean(), our_sd, max(ours.size, 2), equal_var=False).pvalue
     rule = "same mean within sampling error (Welch's test, 1 %)"
     return Check(f"{mean:.5g} (sd {sd:.3g})", f"{ours.mean():.5g} (sd {our_sd:.3g})", rule, bool(p >= _LEVEL))
+
+
+def same_sd(sd: float, runs: int, values: ArrayLike) -> Check:
+    """The standard deviation of `values` agrees with a published one of `runs` runs."""
+    ours = np.asarray(values)
+    our_sd = ours.std(ddof=1) if ours.size > 1 else 0.0
+    lower_tail = stats.f.cdf((our_sd / sd) ** 2, max(ours.size - 1, 1), runs - 1)
+    rule = "same variance within sampling error (F test, 1 %)"
+    return Check(f"{sd:.3g}", f"{our_sd:.3g}", rule, bool(_LEVEL / 2 <= lower_tail <= 1 - _LEVEL / 2))
 
 
 def same_spread(published: ArrayLike, values: ArrayLike) -> Check:

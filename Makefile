@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+
+.PHONY: run test quick lint lab refresh
+
+run: $(READY)  ## rerun the five papers into results/
+	$(BIN)/pvnb run
+
+test: $(READY)  ## every test, nbval included
+	$(BIN)/pytest
+
+quick: $(READY)  ## the tests that need no notebook at full budget
+	$(BIN)/pytest -m "not slow"
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+lab: $(READY)  ## open the notebooks in JupyterLab
+	$(BIN)/pvnb lab notebooks
+
+refresh: $(READY)  ## rewrite the committed notebooks and results/reference/
+	$(BIN)/python .ci/refresh.py
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pvnb needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@

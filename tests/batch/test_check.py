@@ -1,0 +1,53 @@
+import shutil
+
+import nbformat
+import numpy as np
+import pytest
+
+NOTEBOOK = "05_pattern_search_double_diode.ipynb"
+
+
+@pytest.mark.slow
+def test_the_committed_notebooks(cli, root):
+    done = cli("check", root / "notebooks")
+    assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.slow
+def test_the_committed_notebooks_as_on_an_older_processor(cli, root):
+    features = np.show_config("dicts")["SIMD Extensions"].get("found")
+    if not features:
+        pytest.skip("this processor has no optional features to switch off")
+    done = cli("check", root / "notebooks", NPY_DISABLE_CPU_FEATURES=" ".join(features))
+    assert done.returncode == 0, done.stdout
+
+
+def test_an_altered_number_fails(cli, root, tmp_path):
+    text = (root / "notebooks" / NOTEBOOK).read_text(encoding="utf-8")
+    (tmp_path / NOTEBOOK).write_text(text.replace("gives 0.2495 A", "gives 0.2496 A"), encoding="utf-8")
+    done = cli("check", NOTEBOOK)
+    assert done.returncode == 1 and "0.2496" in done.stdout and "0.2495" in done.stdout
+
+
+def test_a_changed_constant_in_the_model_fails(cli, root, tmp_path):
+    equation = shutil.copytree(root / "pvnb", tmp_path / "changed/pvnb") / "device/_equation.py"
+    equation.write_text(equation.read_text().replace("ZERO_CELSIUS = 273.15", "ZERO_CELSIUS = 273.16"))
+    done = cli("check", root / "notebooks" / NOTEBOOK, PYTHONPATH=str(tmp_path / "changed"))
+    assert done.returncode == 1 and "0.2495" in done.stdout
+
+
+@pytest.mark.parametrize("stripped", [{"outputs": []}, {"outputs": [], "execution_count": None}])
+def test_stripped_outputs_fail(cli, root, tmp_path, stripped):
+    notebook = nbformat.read(root / "notebooks" / NOTEBOOK, 4)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.update(stripped)
+    nbformat.write(notebook, tmp_path / NOTEBOOK)
+    done = cli("check", NOTEBOOK)
+    assert done.returncode == 1 and "nothing to compare" in done.stdout
+
+
+@pytest.mark.parametrize("path", ["missing.ipynb", ".", "notes.txt"])
+def test_nothing_to_check_is_bad_input(cli, tmp_path, path):
+    (tmp_path / "notes.txt").write_text("[1]")
+    assert cli("check", path).returncode == 2

@@ -1,0 +1,80 @@
+import json
+
+import nbformat
+import pandas as pd
+import pytest
+
+SMALL = ["-p", "budget", "0.002", "-p", "runs", "1"]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["sca"], "sca_datasheet, de_rtc_france"),
+        (["sca_datasheet", "-p", "run", "3"], "Did you mean runs"),
+        (["-p", "runs", "many"], "a whole number"),
+        (["csa_comparison", "-p", "awareness_probability", "2"], "[0, 1]"),
+        (["de_rtc_france", "-p", "device", "kc200gt"], "rtc_france"),
+        (["-p", "runs", "1", "-p", "runs", "2"], "set twice"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_starts(cli, tmp_path, words, message):
+    done = cli("run", *words)
+    assert done.returncode == 2 and message in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_five_papers_with_small_settings(cli, tmp_path):
+    done = cli("run", *SMALL, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    claims = pd.read_csv(tmp_path / "out/claims.csv")
+    assert claims.notebook.nunique() == 5 and "05_pattern_search_double_diode" in done.stdout
+    assert claims.verdict[claims.claim == "CSA reaches an objective below 1e-28"].item() == "other_settings"
+    folder = tmp_path / "out/02_de_rtc_france"
+    assert (folder / "figures/figure2.png").read_bytes().startswith(b"\x89PNG")
+    assert pd.read_csv(folder / "tables/table2.csv")["one diode published"][0] == 0.7608
+    record = json.loads((folder / "pvnb-run.json").read_text())
+    assert (record["parameters"]["runs"], record["parameters"]["population"]) == (1, 50) and record["packages"]["numpy"]
+    assert str(tmp_path) not in (folder / "02_de_rtc_france.ipynb").read_text()
+
+
+@pytest.mark.parametrize(
+    ("notebooks", "device"),
+    [
+        (["01", "03", "04"], "{v_oc: 49.5, i_sc: 13.85, v_mp: 41.65, i_mp: 12.97, cells_in_series: 72}"),
+        (
+            ["02", "05"],
+            "{voltage: [0, 4, 8, 12, 14, 15, 16, 17, 18],"
+            " current: [2, 1.99, 1.98, 1.95, 1.84, 1.68, 1.35, 0.8, 0],"
+            " cells_in_series: 36}",
+        ),
+    ],
+)
+def test_another_device_by_its_numbers_runs_and_checks(cli, notebooks, device):
+    done = cli("run", *notebooks, "-p", "budget", "0.005", "-p", "runs", "4", "-p", "device", device, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    checked = cli("check", "out")
+    assert checked.returncode == 0, checked.stdout
+
+
+def test_a_failure_shows_its_cell_keeps_its_output_and_stops_no_other(cli, tmp_path, make_notebook):
+    broken = make_notebook("broken", "n = 0", "print('before')", "ratio = 1 / n", "print('after')")
+    done = cli("run", broken, make_notebook("fine", "n = 0", "print('fine')"), "--out", "out")
+    assert done.returncode == 1 and "ZeroDivisionError" in done.stderr and "ratio = 1 / n" in done.stderr
+    assert nbformat.read(tmp_path / "out/broken/broken.ipynb", 4).cells[1].outputs[0].text == "before\n"
+    assert nbformat.read(tmp_path / "out/fine/fine.ipynb", 4).cells[1].outputs[0].text == "fine\n"
+
+
+def test_a_registered_python3_kernel_is_ignored(cli, tmp_path, make_notebook):
+    spec = tmp_path / "jupyter/kernels/python3/kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["no-such-python"], "display_name": "Other", "language": "python"}))
+    other = {"JUPYTER_PATH": str(tmp_path / "jupyter")}
+    assert cli("run", make_notebook("mine", "", "print(1)"), "--out", "out", **other).returncode == 0
+    assert cli("check", "out", **other).returncode == 0
+
+
+def test_a_folder_of_other_files_is_left_alone(cli, tmp_path, make_notebook):
+    done = cli("run", make_notebook("mine", "", "print(1)"), "--out", ".")
+    assert done.returncode == 2 and "did not write" in done.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["mine.ipynb"]

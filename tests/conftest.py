@@ -1,0 +1,91 @@
+import contextlib
+import os
+import secrets
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def outside_data():
+    """The path of someone else's data file. docs/development.md says where these come from."""
+
+    def find(name):
+        path = Path(os.environ.get("PVNB_TEST_DATA", ROOT.parent / "shared" / "data")) / name
+        if not path.exists():
+            pytest.skip(f"needs the outside file {name}; set PVNB_TEST_DATA to the folder that holds it")
+        return path
+
+    return find
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """Run the real command in an empty folder."""
+
+    def run(*words, **environment):
+        command = [sys.executable, "-m", "pvnb", *map(str, words)]
+        done = subprocess.run(command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True)
+        assert "Traceback (most recent call last)" not in done.stderr
+        return done
+
+    return run
+
+
+@pytest.fixture
+def make_notebook(tmp_path):
+    """Write a user's notebook; its first cell holds the parameters."""
+
+    def write(name, parameters, *cells):
+        sources = [nbformat.v4.new_code_cell(source) for source in (parameters, *cells)]
+        sources[0].metadata.tags = ["parameters"]
+        path = tmp_path / f"{name}.ipynb"
+        path.parent.mkdir(exist_ok=True)
+        nbformat.write(nbformat.v4.new_notebook(cells=sources), path)
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def jupyterlab():
+    """Start `pvnb lab` on a free loopback port; gives the address and the token."""
+
+    @contextlib.contextmanager
+    def serve(folder, **environment):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        token, home = secrets.token_hex(), folder / ".jupyter"
+        private = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "JUPYTERLAB_WORKSPACES_DIR", "JUPYTERLAB_SETTINGS_DIR")
+        environment |= {name: str(home / name) for name in private} | {"JUPYTER_TOKEN": token}
+        options = ["--no-browser", "--ip=127.0.0.1", f"--port={port}", "--LabApp.extension_manager=readonly"]
+        offline = ["--LabApp.news_url=", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+        command = [sys.executable, "-m", "pvnb", "lab", *options, *offline]
+        with subprocess.Popen(command, cwd=folder, env=os.environ | environment, stderr=subprocess.DEVNULL) as server:
+            try:
+                for _ in range(600):
+                    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+                        break
+                    assert server.poll() is None
+                    time.sleep(0.1)
+                yield f"http://127.0.0.1:{port}", token
+            finally:
+                server.terminate()
+
+    return serve
