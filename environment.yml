@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - charset-normalizer==3.5.3
   - click==8.5.1
   - filelock==4.7.0
   - ipykernel==7.4.0
@@ -26,10 +27,12 @@ dependencies:
   - pip
   - pip:
       - build==1.6.1
+      - distributed==2026.11.0
       - hatchling==1.33.0
       - hypothesis==6.177.1
       - mpmath==1.4.1
       - mypy==2.5.0
+      - nrel-pysam==7.1.1.post1
       - playwright==1.66.1
       - psutil==7.2.2
       - pvlib==0.16.1

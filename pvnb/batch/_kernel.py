@@ -91,7 +91,7 @@ def _manager_class(sockets: str, on_start: Callable[[int], None]) -> type[AsyncK
             argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
             return KernelSpec(argv=argv, language="python")
 
-        async def start_kernel(self, **options: Any) -> None:
+        async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             await super().start_kernel(**options, **quiet, env=child_environment())
             on_start(self.provisioner.pid)  # type: ignore[union-attr]

@@ -1,6 +1,7 @@
 """I-V and P-V curves, and errors along them."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -41,7 +42,7 @@ def plot_curves(device: Device, models: Mapping[str, DiodeModel | Sequence[Diode
     for label, style in series_styles(models).items():
         given = models[label]
         group = [given] if isinstance(given, DiodeModel) else given
-        look = line(style) | {"linewidth": 0.7 if len(group) > 1 else 1.5}
+        look: dict[str, Any] = line(style) | {"linewidth": 0.7 if len(group) > 1 else 1.5}
         for number, model in enumerate(group):
             current = model.current(voltage)
             current_axes.plot(voltage, current, label=None if number else plain(label), **look)

@@ -1,6 +1,7 @@
 """How optimisers' runs progress and where they end."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,7 @@ def plot_final_values(
             finals = np.atleast_1d(sample)
             zeros |= bool((finals == 0).any())
             row = list(values).index(name) + offset + np.linspace(-0.1, 0.1, len(finals))
-            look = dots(styles[kind]) | {"alpha": 0.5 if kind == "reproduced" else 1}
+            look: dict[str, Any] = dots(styles[kind]) | {"alpha": 0.5 if kind == "reproduced" else 1}
             axes.plot(np.maximum(finals, ZERO), row, label=None if number else kind, **look)
     axes.set_yticks(range(len(values)), [plain(name) for name in values])
     axes.set(xscale="log", xlabel=_with_zero_note(label, zeros), ylim=(len(values) - 0.4, -0.6))

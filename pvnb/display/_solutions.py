@@ -42,9 +42,9 @@ def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds)
 def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mapping[str, ArrayLike]) -> Figure:
     """Labelled one-diode solutions (n, 3) on the exact surface, in perspective and from above."""
     figure = Figure(figsize=(9.4, 4.2))
-    left, right = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.12)  # type: ignore[misc]
-    space: Any = figure.add_subplot(left, projection="3d", computed_zorder=False)
-    above = figure.add_subplot(right)
+    grid = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.12)
+    space: Any = figure.add_subplot(grid[0], projection="3d", computed_zorder=False)
+    above = figure.add_subplot(grid[1])
     ideality, series, shunt = exact_surface(objective, bounds, 200)
     if np.isfinite(shunt).any():
         levels = np.linspace(bounds[2][0], bounds[2][1], 16)

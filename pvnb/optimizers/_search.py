@@ -62,7 +62,7 @@ class Search:
         """End the runs of a mask. Their later points are neither evaluated nor counted."""
         self.stop_reason[runs & self.active] = reason
         self.active &= ~runs
-        self._running = np.count_nonzero(self.active)
+        self._running = int(np.count_nonzero(self.active))
 
     def random(self, *shape: int) -> Array:
         """Uniform numbers in [0, 1), with the axis of runs appended to the shape."""
