@@ -6,16 +6,23 @@ import typing as _typing
 from pvnb import optimizers
 from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints, load_curve, load_datasheet
 from pvnb.errors import InputError
+from pvnb.fitting import CurveFit, DatasheetFit, fit_curve, fit_curves, fit_datasheet, fit_datasheets
 
 if _typing.TYPE_CHECKING:
     from pvnb.batch._record import record
 
 __all__ = [
     "Curve",
+    "CurveFit",
     "Datasheet",
+    "DatasheetFit",
     "DiodeModel",
     "InputError",
     "KeyPoints",
+    "fit_curve",
+    "fit_curves",
+    "fit_datasheet",
+    "fit_datasheets",
     "load_curve",
     "load_datasheet",
     "optimizers",

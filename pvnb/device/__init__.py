@@ -5,5 +5,15 @@ from pvnb.device._curve import Curve
 from pvnb.device._datasheet import Datasheet
 from pvnb.device._key_points import KeyPoints
 from pvnb.device._model import DiodeModel
+from pvnb.device._sensitivity import current_sensitivity, key_point_sensitivity
 
-__all__ = ["Curve", "Datasheet", "DiodeModel", "KeyPoints", "load_curve", "load_datasheet"]
+__all__ = [
+    "Curve",
+    "Datasheet",
+    "DiodeModel",
+    "KeyPoints",
+    "current_sensitivity",
+    "key_point_sensitivity",
+    "load_curve",
+    "load_datasheet",
+]

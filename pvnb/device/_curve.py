@@ -1,6 +1,7 @@
 """A measured I-V curve."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,6 +63,9 @@ class Curve:
             f"<Curve {self.name!r}: {len(self.voltage)} points in V and {self.current_unit}, "
             f"cells_in_series={self.cells_in_series}, temp_cell={self.temp_cell:g}>"
         )
+
+    def _with(self, **changes: Any) -> "Curve":
+        return Curve(**vars(self) | changes)
 
     def key_points(self) -> KeyPoints:
         """Key points from the measured points alone: Isc and Voc interpolated, Pmp the best point.

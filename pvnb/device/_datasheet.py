@@ -1,31 +1,92 @@
 """A manufacturer's values at standard test conditions."""
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 
 from pvnb._checks import check_number, check_whole
+from pvnb.device._units import quantity
 from pvnb.errors import InputError
 
-TEMP_STC = 25.0
+TEMP_STC, IRRADIANCE_STC = 25.0, 1000.0
+REQUIRED = ("v_oc", "i_sc", "v_mp", "i_mp", "cells_in_series")
+COEFFICIENTS = ("alpha_sc", "beta_voc", "gamma_pmp")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Datasheet:
-    """Values at 1000 W/m² and 25 °C, in V and A; `alpha_sc` in A/K, `beta_voc` in V/K, `gamma_pmp` in %/K."""
+    """Values at 1000 W/m² and 25 °C, in V and A; `alpha_sc` in A/K, `beta_voc` in V/K, `gamma_pmp` in %/K.
+
+    A value may also be a text with its unit, such as "-0.28 %/K" or "-123 mV/°C". It reads back in the units above.
+    """
 
     v_oc: float
     i_sc: float
     v_mp: float
     i_mp: float
     cells_in_series: int
-    _: KW_ONLY
-    alpha_sc: float | None = None
-    beta_voc: float | None = None
-    gamma_pmp: float | None = None
-    name: str = "module"
+    alpha_sc: float | None
+    beta_voc: float | None
+    gamma_pmp: float | None
+    name: str
 
-    def __post_init__(self) -> None:
-        for name in ("v_oc", "i_sc", "v_mp", "i_mp"):
-            vars(self)[name] = check_number(name, getattr(self, name), 0, above=True)
-        vars(self)["cells_in_series"] = check_whole("cells_in_series", self.cells_in_series)
-        if self.v_mp >= self.v_oc or self.i_mp >= self.i_sc:
-            raise InputError("v_mp must be below v_oc, and i_mp below i_sc. Are two values swapped?")
+    def __init__(
+        self,
+        v_oc: float | str,
+        i_sc: float | str,
+        v_mp: float | str,
+        i_mp: float | str,
+        cells_in_series: int | str,
+        *,
+        alpha_sc: float | str | None = None,
+        beta_voc: float | str | None = None,
+        gamma_pmp: float | str | None = None,
+        name: str = "module",
+    ) -> None:
+        for key, value, unit in (("v_oc", v_oc, "V"), ("i_sc", i_sc, "A"), ("v_mp", v_mp, "V"), ("i_mp", i_mp, "A")):
+            vars(self)[key] = check_number(key, quantity(key, value, {unit: 1}, f'"8.2 {unit}"'), 0, above=True)
+        cells = check_whole("cells_in_series", quantity("cells_in_series", cells_in_series, {}, "60"))
+        vars(self).update(cells_in_series=cells, name=str(name))
+        for key, given, units, example in (
+            ("alpha_sc", alpha_sc, {"A/K": 1, "%/K": self.i_sc / 100}, '"0.05 %/K" or "3.2 mA/K"'),
+            ("beta_voc", beta_voc, {"V/K": 1, "%/K": self.v_oc / 100}, '"-0.28 %/K" or "-123 mV/K"'),
+            ("gamma_pmp", gamma_pmp, {"%/K": 1, "W/K": 100 / (self.v_mp * self.i_mp)}, '"-0.35 %/K" or "-1.1 W/K"'),
+        ):
+            vars(self)[key] = None if given is None else quantity(key, given, units, example)
+        self._check_points()
+        self._check_coefficients()
+
+    def _check_points(self) -> None:
+        for peak, end in (("v_mp", "v_oc"), ("i_mp", "i_sc")):
+            found = f"{peak} = {getattr(self, peak):g} and {end} = {getattr(self, end):g}"
+            if getattr(self, peak) >= getattr(self, end):
+                raise InputError(f"{peak} must be below {end}, but {found}. Are two values swapped?")
+            if 2 * getattr(self, peak) <= getattr(self, end):
+                raise InputError(
+                    f"No diode curve has {peak} at half of {end} or less, but {found}. "
+                    "Check both values and their units."
+                )
+
+    def _check_coefficients(self) -> None:
+        """Refuse what no solar cell does. What is merely unusual gets a warning from the fit."""
+        alpha, beta, gamma = self.alpha_sc, self.beta_voc, self.gamma_pmp
+        if alpha is not None and beta is not None and alpha < 0 < beta:
+            raise InputError(
+                f"alpha_sc = {alpha:g} and beta_voc = {beta:g} look swapped: "
+                "the current rises with temperature, and the voltage falls. Swap them."
+            )
+        for key, value in (("beta_voc", beta), ("gamma_pmp", gamma)):
+            if value is not None and value >= 0:
+                raise InputError(
+                    f"{key} must be negative, not {value:g}: it falls with temperature. "
+                    "Check its sign, or leave it out."
+                )
+        for key, value, unit, whole in (("alpha_sc", alpha, "A", self.i_sc), ("beta_voc", beta, "V", self.v_oc)):
+            if value is not None and abs(value) > 0.01 * whole:
+                raise InputError(
+                    f"{key} = {value:g} {unit}/K is {100 * value / whole:.3g} %/K, which no solar cell has. "
+                    f'If it is in another unit, say so: "{value:g} %/K" or "{value:g} m{unit}/K".'
+                )
+        if gamma is not None and gamma < -2:
+            raise InputError(
+                f"gamma_pmp = {gamma:g} %/K is more than any solar cell loses. If it is in W/K, say so: "
+                f'"{gamma:g} W/K".'
+            )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvnb._arrays import Array
+from pvnb.device._key_points import with_power
 
 ZERO_CELSIUS = 273.15
 VOLTS_PER_KELVIN = 1.380649e-23 / 1.602176634e-19  # k / q, exact in the SI
@@ -56,6 +57,19 @@ class Circuit(NamedTuple):
         for saturation, scale, excited in zip(self.saturation_current, self.voltage_scale, excitations):
             total = total + saturation / scale * (excited + 1)
         return total
+
+    def derivatives(
+        self, junction_voltage: Any, current: Any, excitations: Sequence[Any], conductance: Any
+    ) -> list[Any]:
+        """Of the right-hand side, by Iph, each diode's ln I0 and 1 / a, Rs and G.
+
+        Divided by 1 + Rs * conductance, they are those of the solved current.
+        """
+        slopes = [1.0]
+        for saturation, excited in zip(self.saturation_current, excitations):
+            lost = -saturation * excited
+            slopes += [lost, (lost - saturation) * junction_voltage]
+        return [*slopes, -conductance * current, -junction_voltage]
 
     def residual(self, voltage: Any, current: Any) -> Any:
         """By how much, in A, a point (V, I) fails the equation."""
@@ -106,6 +120,11 @@ class Circuit(NamedTuple):
             rising = current > circuit.conductance(excitations) * (junction - 2 * current * series)
             low, high = np.where(rising, junction, low), np.where(rising, high, junction)
         return junction - current * series, current
+
+    def key_points(self) -> tuple[Array, ...]:
+        """The fields of KeyPoints."""
+        v_mp, i_mp = self.maximum_power_point()
+        return with_power(self.current(0.0), self.voltage(0.0), i_mp, v_mp)
 
     def _without_idle_diodes(self) -> "Circuit":
         """A diode with I0 = 0 gets an infinite voltage scale, so that it cannot give 0 * inf."""

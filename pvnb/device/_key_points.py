@@ -1,6 +1,9 @@
 """The points that summarise an I-V curve."""
 
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,11 @@ class KeyPoints:
     fill_factor: float
 
 
-def key_points(i_sc: float, v_oc: float, i_mp: float, v_mp: float) -> KeyPoints:
-    i_sc, v_oc, i_mp, v_mp = float(i_sc), float(v_oc), float(i_mp), float(v_mp)
+def with_power(i_sc: Any, v_oc: Any, i_mp: Any, v_mp: Any) -> tuple[Any, ...]:
+    """The fields of KeyPoints, for numbers or arrays."""
     ideal_power = i_sc * v_oc
-    return KeyPoints(i_sc, v_oc, i_mp, v_mp, i_mp * v_mp, i_mp * v_mp / ideal_power if ideal_power > 0 else 0.0)
+    return i_sc, v_oc, i_mp, v_mp, i_mp * v_mp, i_mp * v_mp / np.where(ideal_power > 0, ideal_power, np.inf)
+
+
+def key_points(i_sc: float, v_oc: float, i_mp: float, v_mp: float) -> KeyPoints:
+    return KeyPoints(*map(float, with_power(i_sc, v_oc, i_mp, v_mp)))

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from pvnb._arrays import Array
 from pvnb._checks import check_number, check_whole
 from pvnb.device._equation import Circuit, thermal_voltage
-from pvnb.device._key_points import KeyPoints, key_points
+from pvnb.device._key_points import KeyPoints
+from pvnb.device._spice import subcircuit
 from pvnb.errors import InputError
 
 MAX_DIODES = 3
@@ -137,8 +138,7 @@ class DiodeModel:
 
     def key_points(self) -> KeyPoints:
         """Isc, Voc, the true maximum power point and the fill factor."""
-        v_mp, i_mp = self._circuit.maximum_power_point()
-        return key_points(self.current(0.0), self.voltage(0.0), float(i_mp), float(v_mp))
+        return KeyPoints(*map(float, self._circuit.key_points()))
 
     def to_pvlib(self) -> dict[str, float]:
         """The keywords of `pvlib.pvsystem.singlediode`, which takes one diode."""
@@ -151,6 +151,10 @@ class DiodeModel:
             "resistance_shunt": self.resistance_shunt,
             "nNsVth": self._circuit.voltage_scale[0],
         }
+
+    def to_spice(self, *, name: str = "pv") -> str:
+        """A SPICE `.subckt` with the terminals plus and minus. Use it as `X1 out 0 pv`."""
+        return subcircuit(self._circuit, self.temp_cell, name)
 
 
 def model_of(x: Sequence[float] | Array, cells_in_series: int, temp_cell: float) -> DiodeModel:

@@ -1,0 +1,34 @@
+"""How a one-diode circuit changes with light and heat: De Soto, Klein and Beckman (2006), Solar Energy 80, 78."""
+
+from typing import Any
+
+import numpy as np
+
+from pvnb.device._datasheet import IRRADIANCE_STC, TEMP_STC
+from pvnb.device._equation import VOLTS_PER_KELVIN, ZERO_CELSIUS, Circuit
+
+BAND_GAP, BAND_GAP_SLOPE = 1.121, -0.0002677  # of silicon, in eV and 1/K; the CEC table uses them for every technology
+_KELVIN = TEMP_STC + ZERO_CELSIUS
+
+
+def at_conditions(reference: Circuit, alpha_sc: Any, irradiance: Any, temp_cell: Any) -> Circuit:
+    suns, warming, kelvin = irradiance / IRRADIANCE_STC, temp_cell - TEMP_STC, temp_cell + ZERO_CELSIUS
+    barrier = BAND_GAP / VOLTS_PER_KELVIN * (1 / _KELVIN - (1 + BAND_GAP_SLOPE * warming) / kelvin)
+    return Circuit(
+        suns * (reference.photocurrent + alpha_sc * warming),
+        [reference.saturation_current[0] * (kelvin / _KELVIN) ** 3 * np.exp(barrier)],
+        [reference.voltage_scale[0] * kelvin / _KELVIN],
+        reference.resistance_series,
+        suns * reference.conductance_shunt,
+    )
+
+
+def temperature_slopes(reference: Circuit, alpha_sc: Any, voltage: Any, current: Any) -> tuple[Any, Any]:
+    """dI/dT at a fixed voltage, and dV/dT at a fixed current, at a point of the reference curve."""
+    junction = voltage + current * reference.resistance_series
+    excitations = reference.excitations(junction)
+    conductance = reference.conductance(excitations)
+    _, by_saturation, by_sharpness, *_ = reference.derivatives(junction, current, excitations, conductance)
+    saturation_rate = (3 + BAND_GAP / VOLTS_PER_KELVIN * (1 / _KELVIN - BAND_GAP_SLOPE)) / _KELVIN
+    rate = alpha_sc + by_saturation * saturation_rate - by_sharpness / (reference.voltage_scale[0] * _KELVIN)
+    return rate / (1 + reference.resistance_series * conductance), rate / conductance

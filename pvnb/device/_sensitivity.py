@@ -1,0 +1,45 @@
+"""How a model's curve answers to each parameter, by implicit differentiation of the diode equation."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from pvnb._arrays import Array
+from pvnb.device._model import DiodeModel, finite_array
+from pvnb.errors import InputError
+
+
+def current_sensitivity(model: DiodeModel, voltage: ArrayLike) -> pd.DataFrame:
+    """(p / Isc) dI/dp for each parameter p: the change in current, in % of Isc, for +1 % in p. A row per voltage."""
+    voltages = finite_array("voltage", voltage).ravel()
+    slopes, _ = _per_relative_change(model, voltages)
+    return pd.DataFrame(slopes.T / model.current(0.0), pd.Index(voltages, name="voltage"), list(model.parameters))
+
+
+def key_point_sensitivity(model: DiodeModel) -> pd.DataFrame:
+    """(p / X) dX/dp: the change in Pmp, Voc, Isc and the fill factor, in %, for +1 % in each parameter p."""
+    points = model.key_points()
+    slopes, resistance = _per_relative_change(model, np.array([points.v_mp, points.v_oc, 0]))
+    # dP/dV = 0 at the peak, so the shift of Vmp has no effect to first order.
+    p_mp = slopes[:, 0] / points.i_mp
+    v_oc = slopes[:, 1] * resistance[1] / points.v_oc
+    i_sc = slopes[:, 2] / points.i_sc
+    columns = {"p_mp": p_mp, "v_oc": v_oc, "i_sc": i_sc, "fill_factor": p_mp - v_oc - i_sc}
+    return pd.DataFrame(columns, pd.Index(list(model.parameters), name="parameter"))
+
+
+def _per_relative_change(model: DiodeModel, voltage: Array) -> tuple[Array, Array]:
+    """p dI/dp (parameters, voltages), and the curve's -dV/dI."""
+    if model.photocurrent == 0:
+        raise InputError("Sensitivities are relative to Isc, so they need a photocurrent above 0. Use a light curve.")
+    circuit = model._circuit
+    current = circuit.current(voltage)
+    junction = voltage + current * circuit.resistance_series
+    excitations = circuit.excitations(junction)
+    conductance = circuit.conductance(excitations)
+    # p d/dp of the coordinates in which the equation is differentiated.
+    chain = [circuit.photocurrent, *(factor for scale in circuit.voltage_scale for factor in (1, -1 / scale))]
+    chain += [circuit.resistance_series, -circuit.conductance_shunt]
+    feedback = 1 + circuit.resistance_series * conductance
+    slopes = circuit.derivatives(junction, current, excitations, conductance)
+    return np.array([factor * slope / feedback for factor, slope in zip(chain, slopes)]), feedback / conductance

@@ -1,0 +1,126 @@
+"""Choose a member of each datasheet's family, and say in words what is doubtful about it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pvnb._arrays import Array, tight_loop
+from pvnb.device import Datasheet
+from pvnb.device._conditions import temperature_slopes
+from pvnb.device._datasheet import COEFFICIENTS, REQUIRED, TEMP_STC
+from pvnb.device._equation import Circuit, thermal_voltage
+from pvnb.fitting._family import LEAST_SCALE, largest_scale, member
+from pvnb.fitting._plausible import cell_count_hint, ideality_warning
+from pvnb.fitting._roots import falling_root
+
+METHODS = ("desoto", "cec")
+NO_MEMBER = "No diode curve meets these four values: the knee would have to be a corner. Check v_mp and i_mp."
+# In %/K. Over 99 % of the CEC table's modules lie within each range.
+_USUAL = {"alpha_sc": (-0.03, 0.2), "beta_voc": (-0.5, -0.15), "gamma_pmp": (-0.7, -0.1)}
+
+
+class Choice:
+    """Arrays have an entry for each datasheet. Coefficients are relative, in 1/K, and NaN where not given."""
+
+    @tight_loop()
+    def __init__(self, sheets: Sequence[Datasheet], method: str, ideality: Array | None = None) -> None:
+        self.sheets, self._method, self._chosen = sheets, method, ideality is not None
+        table = np.array([[getattr(sheet, name) for name in (*REQUIRED, *COEFFICIENTS)] for sheet in sheets], float)
+        self._v_oc, self._i_sc, v_mp, i_mp, cells, alpha, beta, gamma = table.T
+        self.peak = v, i = v_mp / self._v_oc, i_mp / self._i_sc
+        self.unit_scale = thermal_voltage(cells, TEMP_STC) / self._v_oc
+        alpha, beta, gamma = np.nan_to_num(alpha / self._i_sc), beta / self._v_oc, gamma / 100
+        self.largest = largest_scale(v, i)
+        self.failed = ~(self.largest > LEAST_SCALE)
+
+        if ideality is not None:
+            scale = ideality * self.unit_scale
+        elif method == "cec":
+            scale = falling_root(_gamma_excess, LEAST_SCALE, self.largest, v, i, alpha, beta, gamma)
+        else:
+            scale = falling_root(_beta_excess, LEAST_SCALE, self.largest, v, i, alpha, np.nan_to_num(beta))
+            scale = np.where(np.isnan(beta), self.unit_scale, scale)
+        self._scale = np.clip(scale, LEAST_SCALE, self.largest)
+        circuit = member(self._scale, v, i)
+        # Where gamma is out of reach, bending alpha for its sake would gain nothing.
+        adjusted = (method == "cec") & (self._scale < self.largest)
+        self.adjust = np.where(adjusted, _adjust(circuit, alpha, beta), 0)
+        self.parameters = self.in_units(circuit)
+        self.beta_voc = temperature_slopes(circuit, alpha * (1 - self.adjust), 1, 0)[1] * self._v_oc
+        self.gamma_pmp = 100 * temperature_slopes(circuit, alpha * (1 - self.adjust), v, i)[0] / i
+
+    def in_units(self, circuit: Circuit) -> Array:
+        """Rows of parameters, in the order of `parameter_names`."""
+        ohms, diodes = self._v_oc / self._i_sc, zip(circuit.saturation_current, circuit.voltage_scale)
+        per_diode = [x for saturation, scale in diodes for x in (saturation * self._i_sc, scale / self.unit_scale)]
+        resistances = circuit.resistance_series * ohms, ohms / circuit.conductance_shunt
+        return np.column_stack([circuit.photocurrent * self._i_sc, *per_diode, *resistances])
+
+    def warnings(self, row: int) -> list[str]:
+        sheet, ideality = self.sheets[row], self.parameters[row, 2]
+        hint = cell_count_hint(sheet.cells_in_series, sheet.v_oc)
+        found = [
+            *_unusual_coefficients(sheet),
+            self._how_chosen(row),
+            ideality_warning("ideality", ideality, hint) or hint,
+        ]
+        if sheet.alpha_sc is None:
+            found.append("Without alpha_sc, the photocurrent is taken not to change with temperature.")
+        return [text for text in found if text]
+
+    def _how_chosen(self, row: int) -> str:
+        sheet, scale = self.sheets[row], self._scale[row]
+        if self._chosen:
+            return ""
+        if sheet.beta_voc is None:
+            rule = "ideality 1" if scale == self.unit_scale[row] else "the physical ideality nearest to 1"
+            return f"Without beta_voc the datasheet leaves the ideality open. This is the model with {rule}."
+        if LEAST_SCALE < scale < self.largest[row]:
+            return ""
+        name, unit = ("gamma_pmp", "%/K") if self._method == "cec" else ("beta_voc", "V/K")
+        return (
+            f"No physical model has {name} = {getattr(sheet, name):.4g} {unit}: a resistance would be negative. "
+            f"This is the nearest, exact on the four values, and it has {name} = {getattr(self, name)[row]:.4g} {unit}."
+        )
+
+
+def _beta_excess(scale: Any, v: Any, i: Any, alpha: Any, beta: Any) -> Any:
+    return temperature_slopes(member(scale, v, i), alpha, 1, 0)[1] - beta
+
+
+def _adjust(circuit: Circuit, alpha: Any, beta: Any) -> Any:
+    """The share by which Dobos (2012) lowers alpha and raises beta, such that the circuit has that beta."""
+    full, without = (temperature_slopes(circuit, share * alpha, 1, 0)[1] for share in (1, 0))
+    return (full - beta) / (beta + full - without)
+
+
+def _gamma_excess(scale: Any, v: Any, i: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
+    circuit = member(scale, v, i)
+    return temperature_slopes(circuit, alpha * (1 - _adjust(circuit, alpha, beta)), v, i)[0] / i - gamma
+
+
+def _unusual_coefficients(sheet: Datasheet) -> list[str]:
+    found = []
+    for name, unit, whole in (
+        ("alpha_sc", "A/K", sheet.i_sc),
+        ("beta_voc", "V/K", sheet.v_oc),
+        ("gamma_pmp", "%/K", 100),
+    ):
+        value, (low, high) = getattr(sheet, name), _USUAL[name]
+        if value is None:
+            continue
+        relative = 100 * value / whole
+        if name == "alpha_sc" and value < 0:
+            found.append(f"alpha_sc = {value:g} A/K is negative, which is rare. Check its sign.")
+        elif not low <= relative <= high:
+            if name == "gamma_pmp":
+                found.append(
+                    f"gamma_pmp = {value:g} %/K is unusual: modules have about -0.4. Check its unit (W/K? 1/K?)."
+                )
+            else:
+                found.append(
+                    f"{name} = {value:g} {unit} is {relative:.2g} %/K, which is unusual. "
+                    f'If the datasheet gives it in %/K, write "{value:g} %/K".'
+                )
+    return found
