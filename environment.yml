@@ -5,13 +5,13 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
-  - charset-normalizer==3.5.3
   - click==8.5.1
   - filelock==4.7.0
   - ipykernel==7.4.0
   - ipywidgets==8.1.9
   - jinja2==3.1.6
   - jupyterlab==4.7.0
+  - latex2mathml==3.81.1
   - matplotlib==3.11.2
   - nbconvert==7.18.0
   - nbval==0.11.0

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from pvnb.batch._notebooks import bundled_notebooks
-from pvnb.batch._results import claims_of, read_records
+from pvnb.batch._results import load_results
 from pvnb.batch._run import run
 from pvnb.files._writing import csv_text, write_atomically
 
@@ -19,18 +19,20 @@ REFERENCE = ROOT / "results" / "reference"
 def main(notebooks: list[str]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         folder, _ = run(notebooks or [str(path) for path in bundled_notebooks()], {}, Path(scratch))
-        records = read_records(folder)
-        if any(record["error"] for record in records.values()):
+        results = load_results(folder)
+        if (results.summary.status != "ok").any():
             sys.exit("A notebook failed, so nothing was replaced.")
-        for name, record in records.items():
-            write_atomically(ROOT / "notebooks" / record["notebook"], (folder / name / record["notebook"]).read_bytes())
+        for name in results.summary.run:
+            write_atomically(ROOT / "notebooks" / f"{name}.ipynb", (folder / name / f"{name}.ipynb").read_bytes())
             shutil.rmtree(REFERENCE / name, ignore_errors=True)
-            for file in (*record["tables"].values(), *record["figures"].values()):
-                write_atomically(REFERENCE / name / file, (folder / name / file).read_bytes())
-    claims = claims_of(records)
+            for file in (*folder.glob(f"{name}/tables/*"), *folder.glob(f"{name}/figures/*")):
+                write_atomically(REFERENCE / file.relative_to(folder), file.read_bytes())
+    claims = results.claims.drop(columns="run")
     if notebooks:
         others = pd.read_csv(REFERENCE / "claims.csv", dtype=str, keep_default_na=False)
-        claims = pd.concat([others[~others.notebook.isin(records)], claims]).sort_values("notebook", kind="stable")
+        claims = pd.concat([others[~others.notebook.isin(results.summary.run)], claims]).sort_values(
+            "notebook", kind="stable"
+        )
     write_atomically(REFERENCE / "claims.csv", csv_text(claims))
 
 

@@ -3,15 +3,20 @@
 import importlib as _importlib
 import typing as _typing
 
-from pvnb import optimizers
+from pvnb import device, optimizers
 from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints, load_curve, load_datasheet
 from pvnb.errors import InputError
+from pvnb.files import read_curves, read_datasheets, read_fits
 from pvnb.fitting import CurveFit, DatasheetFit, fit_curve, fit_curves, fit_datasheet, fit_datasheets
 
 if _typing.TYPE_CHECKING:
+    from pvnb.batch._benchmark import Benchmark, benchmark
     from pvnb.batch._record import record
+    from pvnb.batch._results import Results, load_results
+    from pvnb.batch._sweep import sweep
 
 __all__ = [
+    "Benchmark",
     "Curve",
     "CurveFit",
     "Datasheet",
@@ -19,21 +24,36 @@ __all__ = [
     "DiodeModel",
     "InputError",
     "KeyPoints",
+    "Results",
+    "benchmark",
+    "device",
     "fit_curve",
     "fit_curves",
     "fit_datasheet",
     "fit_datasheets",
     "load_curve",
     "load_datasheet",
+    "load_results",
     "optimizers",
+    "read_curves",
+    "read_datasheets",
+    "read_fits",
     "record",
+    "sweep",
 ]
 
-# These need Jupyter or matplotlib, which `import pvnb` must not load.
-_LAZY = {"record": "pvnb.batch._record"}
+# Loaded on first use, so that `import pvnb` stays quick and loads neither Jupyter nor matplotlib.
+_LAZY = {
+    "Benchmark": "_benchmark",
+    "benchmark": "_benchmark",
+    "record": "_record",
+    "Results": "_results",
+    "load_results": "_results",
+    "sweep": "_sweep",
+}
 
 
 def __getattr__(name: str) -> _typing.Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'pvnb' has no attribute {name!r}")
-    return getattr(_importlib.import_module(_LAZY[name]), name)
+    return getattr(_importlib.import_module(f"pvnb.batch.{_LAZY[name]}"), name)

@@ -16,6 +16,7 @@ from pvnb.files._writing import write_atomically
 FORMAT_VERSION = 1
 MARKER = "pvnb.json"
 RECORD = "pvnb-run.json"
+PAGE = "notebook.html"
 _LOCK = ".pvnb.lock"
 _UNFINISHED = ".pvnb-unfinished"
 
@@ -44,7 +45,7 @@ def claimed(folder: Path, kind: str) -> Iterator[None]:
     try:
         _refuse_foreign(folder, kind)
         if not (folder / MARKER).exists():
-            write_marker(folder, kind, [])
+            write_marker(folder, kind, {})
         shutil.rmtree(folder / _UNFINISHED, ignore_errors=True)
         yield
     finally:
@@ -52,7 +53,8 @@ def claimed(folder: Path, kind: str) -> Iterator[None]:
         lock.release()
 
 
-def write_marker(folder: Path, kind: str, runs: list[str]) -> None:
+def write_marker(folder: Path, kind: str, runs: dict[str, Any]) -> None:
+    """`runs` has the folder of each run that belongs here, finished or not, with the parameters given for it."""
     content = {"format_version": FORMAT_VERSION, "kind": kind, "runs": runs}
     write_atomically(folder / MARKER, json.dumps(content, indent=1))
 

@@ -1,14 +1,22 @@
 """One execution of one notebook, checked and complete in itself."""
 
-from collections.abc import Mapping
+import hashlib
+import json
+import platform
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
-from pvnb.batch._notebooks import code_cells, read_notebook
-from pvnb.batch._parameters import accept_all, declared_parameters
+from pvnb.batch._inputs import Finder, Input
+from pvnb.batch._notebooks import BUNDLED, code_cells, read_notebook
+from pvnb.batch._parameters import declared_parameters, parameter_named
+
+_PACKAGES = ("pvnb", "numpy", "scipy", "pandas", "matplotlib", "ipywidgets", "ipykernel", "papermill", "nbval")
 
 
 @dataclass(frozen=True)
@@ -18,22 +26,55 @@ class Job:
     source: str  # the notebook as JSON, without outputs
     cells: int
     parameters: dict[str, Any]  # as given
+    injected: dict[str, Any]  # with the paths at which the notebook finds its inputs
     defaults: dict[str, Any]
+    inputs: tuple[Input, ...]
+    key: str  # changes with anything that could change the result
     relative_cost: float
+    timeout: float | None = None
+    check: bool = False
 
 
-def job_for(path: Path, parameters: Mapping[str, Any]) -> Job:
-    notebook = read_notebook(path)
-    declared = declared_parameters(notebook)
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            cell.update(outputs=[], execution_count=None)
-    return Job(
-        name=path.stem,
-        notebook=f"{path.stem}.ipynb",
-        source=nbformat.writes(notebook),
-        cells=len(code_cells(notebook)),
-        parameters=accept_all(declared, parameters, path.stem),
-        defaults={name: parameter.default for name, parameter in declared.items()},
-        relative_cost=notebook.metadata.get("pvnb", {}).get("relative_cost", 0),
-    )
+class Template:
+    """A notebook from which jobs are made."""
+
+    def __init__(self, path: Path, inputs: Sequence[Path] = (), *, remote: bool = False) -> None:
+        notebook = read_notebook(path)
+        self.name, self.declared = path.stem, declared_parameters(notebook)
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.update(outputs=[], execution_count=None)
+        # Left by an earlier run, this cell would override the defaults unseen.
+        notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", ())]
+        self._source, self._code = nbformat.writes(notebook), [cell.source for cell in code_cells(notebook)]
+        self._cost = notebook.metadata.get("pvnb", {}).get("relative_cost", 0)
+        self._defaults = {name: parameter.default for name, parameter in self.declared.items()}
+        self._finder = Finder(path, [] if path.parent == BUNDLED else self._code, inputs, remote=remote)
+        cells = [(cell.source, cell.metadata.get("tags")) for cell in notebook.cells]
+        self._identity = _digest([path.stem, cells, package_versions(), package_digest()])
+
+    def accept(self, name: str, value: Any) -> Any:
+        return parameter_named(self.declared, name, self.name).accept(value)
+
+    def job(self, accepted: Mapping[str, Any]) -> Job:
+        injected, inputs = self._finder.for_parameters(accepted)
+        key = _digest([self._identity, accepted, sorted((entry.place, entry.digest) for entry in inputs)])
+        notebook = f"{self.name}.ipynb", self._source, len(self._code)
+        return Job(self.name, *notebook, dict(accepted), injected, self._defaults, inputs, key, self._cost)
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    return {"python": platform.python_version()} | {name: metadata.version(name) for name in _PACKAGES}
+
+
+@cache
+def package_digest() -> str:
+    """Of pvnb's own code and tables, which change without a new version number in a checkout."""
+    package = Path(__file__).parent.parent
+    files = sorted(path.as_posix() for pattern in ("*.py", "*.csv") for path in package.rglob(pattern))
+    return _digest([Path(file).read_text(encoding="utf-8") for file in files])
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

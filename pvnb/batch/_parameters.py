@@ -6,7 +6,9 @@ in choices such as {a, b}, or in a kind of value such as <curve>.
 
 import ast
 import json
+import os
 import re
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +20,7 @@ from pvnb._checks import check_number, unknown
 from pvnb.batch._notebooks import code_cells
 from pvnb.batch._yaml import parse_yaml
 from pvnb.errors import InputError
-from pvnb.files import as_curve, as_datasheet
+from pvnb.files import as_curve, as_datasheet, as_device
 
 _WORDS = {
     "int": "a whole number",
@@ -45,7 +47,19 @@ def _check_bounds(pair: Any) -> None:
         raise InputError(f"give [low, high] with 0 < low < high, not {pair}.")
 
 
-_KINDS: dict[str, Callable[[Any], object]] = {"datasheet": as_datasheet, "curve": as_curve, "bounds": _check_bounds}
+def _check_file(path: str) -> None:
+    if path and not os.path.isfile(path):
+        raise InputError(f"there is no file {path}. Check the path.")
+
+
+_KINDS: dict[str, Callable[[Any], object]] = {
+    "datasheet": as_datasheet,
+    "device": as_device,
+    "curve": as_curve,
+    "curves": lambda devices: [as_curve(device) for device in devices],
+    "bounds": _check_bounds,
+    "file": _check_file,
+}
 
 
 @dataclass(frozen=True)
@@ -104,7 +118,8 @@ class Parameter:
     def _check_comment(self, value: Any) -> None:
         if (kind := _KIND.search(self.line)) and kind[1] in _KINDS:
             try:
-                _KINDS[kind[1]](value)
+                with warnings.catch_warnings(action="ignore"):  # the notebook will show them
+                    _KINDS[kind[1]](value)
             except InputError as error:
                 raise InputError(f"{self.name}: {error}") from None
         elif choices := _CHOICES.search(self.line):
@@ -136,13 +151,12 @@ def declared_parameters(notebook: NotebookNode) -> dict[str, Parameter]:
     return found
 
 
-def accept_all(declared: Mapping[str, Parameter], given: Mapping[str, Any], notebook: str) -> dict[str, Any]:
-    for name in given:
-        if not declared:
-            raise InputError(f"{notebook} takes no parameters. Assign {name} in a cell with the tag 'parameters'.")
-        if name not in declared:
-            raise unknown(f"{notebook} parameter", name, declared)
-    return {name: declared[name].accept(value) for name, value in given.items()}
+def parameter_named(declared: Mapping[str, Parameter], name: str, notebook: str) -> Parameter:
+    if not declared:
+        raise InputError(f"{notebook} takes no parameters. Assign {name} in a cell with the tag 'parameters'.")
+    if name not in declared:
+        raise unknown(f"{notebook} parameter", name, declared)
+    return declared[name]
 
 
 def _literal(expression: ast.expr | None) -> Any:

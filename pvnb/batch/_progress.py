@@ -8,27 +8,26 @@ from tqdm import tqdm
 
 
 class Progress:
-    def __init__(self, runs: int, steps: float, *, quiet: bool = False) -> None:
-        self._runs, self._steps, self._quiet = runs, steps, quiet
+    def __init__(self, runs: int) -> None:
+        self._runs = runs
         self._finished, self._done = 0, 0.0
         self._started = time.monotonic()
         self._lock = threading.Lock()
         layout = "{percentage:3.0f}%|{bar}| {elapsed} gone, about {remaining} left"
-        self._bar = tqdm(total=steps, bar_format=layout, smoothing=0, leave=False, disable=quiet or None)
+        self._bar = tqdm(total=runs, bar_format=layout, smoothing=0, leave=False, disable=None)
 
     def say(self, text: str) -> None:
-        if not self._quiet:
-            tqdm.write(text, file=sys.stderr)
+        tqdm.write(text, file=sys.stderr)
 
-    def advance(self, steps: float) -> None:
+    def advance(self, runs: float) -> None:
         with self._lock:
-            steps = min(steps, self._steps - self._done)
-            self._done += steps
-            self._bar.update(steps)
+            runs = min(runs, self._runs - self._done)
+            self._done += runs
+            self._bar.update(runs)
 
     def finished(self, text: str) -> None:
         self._finished += 1
-        left = (time.monotonic() - self._started) * (self._steps / max(self._done, 1e-9) - 1)
+        left = (time.monotonic() - self._started) * (self._runs / max(self._done, 1e-9) - 1)
         outlook = f"; about {tqdm.format_interval(left)} left" if self._finished < self._runs else ""
         self.say(f"[{self._finished}/{self._runs}] {text}{outlook}")
 

@@ -1,35 +1,101 @@
 """A results folder as DataFrames."""
 
-from collections.abc import Mapping
+import json
+import os
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from pvnb._checks import unknown
 from pvnb.batch._folder import MARKER, RECORD, read_versioned
 from pvnb.errors import InputError
-from pvnb.files._writing import csv_text, write_atomically
+from pvnb.files._summaries import tally
+from pvnb.files._writing import unguard
 from pvnb.papers._ledger import COLUMNS, VERDICTS
 
+_OWN_COLUMNS = ("run", "status", "seconds", "error")
 
-def read_records(folder: Path) -> dict[str, dict[str, Any]]:
-    """The record of each finished run, by its folder's name."""
-    if not (folder / MARKER).is_file():
+
+class Results:
+    """The runs of `pvnb run` or `pvnb sweep`.
+
+    `summary` has a row for each run: its folder, parameters, status ("ok", "failed" or "missing"), seconds, recorded
+    results and error. `claims` has the papers' claims, with the run that each came from.
+    """
+
+    folder: Path
+    summary: pd.DataFrame
+    claims: pd.DataFrame
+
+    def __init__(self, folder: Path) -> None:
+        marker = read_versioned(folder / MARKER)
+        self.folder, self._kind = folder, marker["kind"]
+        self._records = {run: _record(folder / run, given) for run, given in marker["runs"].items()}
+        records = self._records.values()
+        self._parameters = _columns([name for r in records for name in r["parameters"]], "parameter", _OWN_COLUMNS)
+        taken = (*_OWN_COLUMNS, *self._parameters.values())
+        self._results = _columns([name for r in records for name in r["results"]], "result", taken)
+        given = list(marker["runs"].values())
+        varied = [name for name in self._parameters if len({json.dumps(values.get(name)) for values in given}) > 1]
+        self._swept = [self._parameters[name] for name in varied]
+        rows = [
+            {"run": run, "status": record["status"], "seconds": record["seconds"], "error": record["error"]}
+            | {self._parameters[name]: _flat(value) for name, value in record["parameters"].items()}
+            | {self._results[name]: _number_again(value) for name, value in record["results"].items()}
+            for run, record in self._records.items()
+        ]
+        order = ["run", *self._parameters.values(), "status", "seconds", *self._results.values(), "error"]
+        self.summary = pd.DataFrame(rows, columns=order)
+        claims = [claim | {"run": run} for run, record in self._records.items() for claim in record["claims"]]
+        self.claims = pd.DataFrame(claims, columns=[*COLUMNS, "run"])
+
+    def table(self, name: str) -> pd.DataFrame:
+        """The table of that name from every run that has it, with a column `run` to join `summary` on."""
+        files = {run: record["tables"][name] for run, record in self._records.items() if name in record["tables"]}
+        if not files:
+            raise unknown(
+                "table", name, dict.fromkeys(n for record in self._records.values() for n in record["tables"])
+            )
+        tables = [
+            pd.read_csv(self.folder / run / file, float_precision="round_trip", keep_default_na=False, na_values="")
+            .map(unguard)
+            .rename(columns=lambda column: "table_run" if column == "run" else unguard(column))
+            .assign(run=run)
+            for run, file in files.items()
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    def __repr__(self) -> str:
+        return f"<Results in {self.folder}: {tally(self.summary)}>"
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Open a folder that `pvnb run` or `pvnb sweep` wrote, finished or not."""
+    if not Path(folder, MARKER).is_file():
         raise InputError(f"{folder} has no {MARKER}. Give the folder that pvnb run or pvnb sweep wrote.")
-    runs = read_versioned(folder / MARKER)["runs"]
-    return {run: read_versioned(folder / run / RECORD) for run in runs if (folder / run / RECORD).is_file()}
-
-
-def claims_of(records: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    return pd.DataFrame([claim for record in records.values() for claim in record["claims"]], columns=COLUMNS)
+    return Results(Path(folder))
 
 
 def scoreboard(claims: pd.DataFrame) -> pd.DataFrame:
     """The number of claims with each verdict, by notebook."""
-    return (
-        pd.crosstab(claims.notebook, claims.verdict).reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None)
-    )
+    counts = pd.crosstab(claims.notebook, claims.verdict)
+    return counts.reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None)
 
 
-def gather(folder: Path) -> None:
-    write_atomically(folder / "claims.csv", csv_text(claims_of(read_records(folder))))
+def _record(folder: Path, given: dict[str, Any]) -> dict[str, Any]:
+    if not (folder / RECORD).is_file():
+        return dict(status="missing", seconds=None, error="", parameters=given, results={}, claims=[], tables={})
+    return read_versioned(folder / RECORD)
+
+
+def _columns(names: list[str], prefix: str, taken: tuple[str, ...]) -> dict[str, str]:
+    return {name: f"{prefix}:{name}" if name in taken else name for name in names}
+
+
+def _flat(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | dict) else value
+
+
+def _number_again(value: Any) -> Any:
+    return float(value) if value in ("NaN", "Infinity", "-Infinity") else value

@@ -1,39 +1,38 @@
 """`pvnb run`: each of several notebooks once."""
 
+import itertools
 import time
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from pvnb.batch._children import Children, cores
-from pvnb.batch._execute import execute
-from pvnb.batch._folder import MARKER, RECORD, claimed, commit, read_versioned, workspace, write_marker
-from pvnb.batch._job import Job, job_for
-from pvnb.batch._local import side_by_side
+from pvnb.batch._batch import execute_all
+from pvnb.batch._children import cores
+from pvnb.batch._folder import MARKER, claimed, read_versioned, write_marker
+from pvnb.batch._job import Job, Template
 from pvnb.batch._notebooks import find_notebook, paper_notebooks
-from pvnb.batch._progress import Progress
-from pvnb.batch._results import gather
+from pvnb.errors import InputError
 
 
-def run(notebooks: Sequence[str], parameters: Mapping[str, Any], out: Path | None) -> tuple[Path, list[str]]:
-    paths = [find_notebook(name) for name in notebooks] or paper_notebooks()
-    jobs = sorted((job_for(path, parameters) for path in paths), key=lambda job: -job.relative_cost)
-    folder = out or Path("results") / time.strftime("run-%Y%m%d-%H%M%S")
-    with claimed(folder, "run"), closing(Progress(len(jobs), len(jobs))) as progress:
-        write_marker(folder, "run", sorted({*read_versioned(folder / MARKER)["runs"], *(job.name for job in jobs)}))
-
-        def work(job: Job, children: Children) -> Path:
-            built = workspace(folder)
-            execute(job, built, children, lambda: progress.advance(1 / job.cells))
-            return built
-
-        with closing(side_by_side(work, jobs, cores())) as finished:
-            for job, built in finished:
-                commit(built, folder / job.name)
-                record = read_versioned(folder / job.name / RECORD)
-                progress.finished(f"{job.name}: {record['status']} in {record['seconds']:.0f} s")
-                if record["error"]:
-                    progress.say(record["error"])
-        gather(folder)
+def run(
+    notebooks: Sequence[str], parameters: Mapping[str, Any], out: Path | None, inputs: Sequence[Path] = ()
+) -> tuple[Path, list[str]]:
+    """The folder, and the names of these runs in it. Other notebooks' earlier runs stay."""
+    paths = {path.resolve(): path for path in map(find_notebook, notebooks)}.values() or paper_notebooks()
+    jobs: list[Job] = []
+    for template in (Template(path, inputs) for path in paths):
+        if template.name in [job.name for job in jobs]:
+            raise InputError(f"Two notebooks are named {template.name}. Rename one, or run each with its own --out.")
+        jobs.append(template.job({name: template.accept(name, value) for name, value in parameters.items()}))
+    folder = out or _new_folder()
+    with claimed(folder, "run"):
+        runs = read_versioned(folder / MARKER)["runs"] | {job.name: job.parameters for job in jobs}
+        write_marker(folder, "run", dict(sorted(runs.items())))
+        execute_all(sorted(jobs, key=lambda job: -job.relative_cost), folder, cores())
     return folder, [job.name for job in jobs]
+
+
+def _new_folder() -> Path:
+    name = time.strftime("run-%Y%m%d-%H%M%S")
+    candidates = (Path("results", f"{name}-{count}" if count > 1 else name) for count in itertools.count(1))
+    return next(folder for folder in candidates if not folder.exists())

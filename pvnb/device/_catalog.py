@@ -13,21 +13,27 @@ from pvnb.device._datasheet import Datasheet
 _DATA = Path(__file__).parent / "data"
 
 
+def _table(file: str) -> dict[str, dict[str, str]]:
+    with open(_DATA / file, newline="", encoding="utf-8") as lines:
+        return {row.pop("name"): row for row in csv.DictReader(lines)}
+
+
+CURVES, DATASHEETS = _table("curves.csv"), _table("datasheets.csv")
+
+
 def load_curve(name: str) -> Curve:
     """The measured curve "rtc_france": a 57 mm silicon cell at 33 °C and 1000 W/m²."""
-    conditions = _row("curves.csv", "curve", name)
+    conditions = _row(CURVES, "curve", name)
     voltage, current = np.loadtxt(_DATA / f"{conditions['name']}.csv", delimiter=",", skiprows=1, unpack=True)
     return Curve(voltage, current, **conditions)
 
 
 def load_datasheet(name: str) -> Datasheet:
     """The datasheet of the module "kc200gt", "sq85" or "st40"."""
-    return Datasheet(**_row("datasheets.csv", "datasheet", name))
+    return Datasheet(**_row(DATASHEETS, "datasheet", name))
 
 
-def _row(file: str, kind: str, name: str) -> dict[str, Any]:
-    with open(_DATA / file, newline="", encoding="utf-8") as lines:
-        rows = {row.pop("name"): row for row in csv.DictReader(lines)}
+def _row(rows: dict[str, dict[str, str]], kind: str, name: str) -> dict[str, Any]:
     key = str(name).lower()
     if key not in rows:
         raise unknown(kind, name, rows)

@@ -28,6 +28,7 @@ class Curve:
     temp_cell: float
     name: str
     current_unit: str
+    source: str  # for a curve from a file: what each column was taken to be
 
     def __init__(
         self,
@@ -38,6 +39,7 @@ class Curve:
         temp_cell: float = 25.0,
         name: str = "curve",
         current_unit: str = "A",
+        source: str = "",
     ) -> None:
         voltages, currents = finite_array("voltage", voltage), finite_array("current", current)
         if voltages.ndim != 1 or voltages.shape != currents.shape:
@@ -56,6 +58,7 @@ class Curve:
             temp_cell=check_temperature(temp_cell),
             name=str(name),
             current_unit=current_unit,
+            source=str(source),
         )
 
     def __repr__(self) -> str:

@@ -50,7 +50,7 @@ class Datasheet:
             ("beta_voc", beta_voc, {"V/K": 1, "%/K": self.v_oc / 100}, '"-0.28 %/K" or "-123 mV/K"'),
             ("gamma_pmp", gamma_pmp, {"%/K": 1, "W/K": 100 / (self.v_mp * self.i_mp)}, '"-0.35 %/K" or "-1.1 W/K"'),
         ):
-            vars(self)[key] = None if given is None else quantity(key, given, units, example)
+            vars(self)[key] = None if given is None else quantity(key, given, units | {"%": units["%/K"]}, example)
         self._check_points()
         self._check_coefficients()
 

@@ -24,7 +24,7 @@ def parse_unit(text: str) -> tuple[str, float] | None:
     for spelled, short in _SPELLED.items():
         plain = plain.replace(spelled, short)
     found = _UNIT.fullmatch(re.sub(r"[\s^*·.{}$]", "", plain))
-    if not found:
+    if not found or found["prefix"] + found["base"] in ("pv", "nv"):  # as in I_PV
         return None
     unit, factor = found["base"].upper(), _PREFIXES[found["prefix"]]
     if area := found["area"] or found["per_area"]:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
-from pvnb.device import Curve, Datasheet, DiodeModel
+from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints
 from pvnb.display._style import DATA, line, per_area, plain, series_styles, styled, subplots
 
 Device = Curve | Datasheet
@@ -32,6 +32,23 @@ def draw_device(current_axes: Axes, power_axes: Axes, device: Device) -> Array:
     current_axes.set(xlabel="Voltage (V)", ylabel=f"Current ({per_area('A', unit)})")
     power_axes.set(xlabel="Voltage (V)", ylabel=f"Power ({per_area('W', unit)})")
     return np.union1d(np.linspace(voltage.min(), voltage.max(), 160), [] if isinstance(device, Curve) else voltage)
+
+
+def fix_limits(current_axes: Axes, power_axes: Axes, voltage: Array, current: Array, headroom: float = 0.15) -> None:
+    """Limits that hold the points and zero, with room above, for plots that are not rescaled as they change."""
+    for axes, values in ((current_axes, current), (power_axes, voltage * current)):
+        low, high = min(values.min(), 0), max(values.max(), 0)
+        span = high - low or 1.0
+        axes.set(xlim=axes.get_xlim(), ylim=(low - 0.05 * span, high + headroom * span))
+
+
+def key_point_texts(points: KeyPoints, current_unit: str = "A") -> dict[str, str]:
+    return {
+        "Isc": f"{points.i_sc:.5g} {per_area('A', current_unit)}",
+        "Voc": f"{points.v_oc:.5g} V",
+        "Pmp": f"{points.p_mp:.5g} {per_area('W', current_unit)}",
+        "Fill factor": f"{points.fill_factor:.4f}",
+    }
 
 
 @styled

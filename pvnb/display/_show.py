@@ -11,13 +11,13 @@ import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from pvnb.display._style import png
+from pvnb.display._style import picture
 from pvnb.files._writing import csv_text
 from pvnb.papers import Ledger
 
 _VERDICT_COLOURS = {"reproduced": "#0072B2", "differs": "#D55E00"}
 # These classes keep JupyterLab and exported pages from typesetting "$" in a cell.
-_PLAIN_TEXT = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
+PLAIN_TEXT = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 
 def show_table(table: pd.DataFrame, name: str, caption: str, *, digits: int = 5, folded: bool = False) -> None:
@@ -31,14 +31,14 @@ def show_table(table: pd.DataFrame, name: str, caption: str, *, digits: int = 5,
         flat.columns = pd.Index([" ".join(map(str, column)).strip() for column in flat.columns])
     if not isinstance(flat.index, pd.RangeIndex) or flat.index.name:
         flat = flat.reset_index()
-    content = {"text/html": _PLAIN_TEXT.format(page), "text/plain": f"{caption}\n{text.to_string()}"}
+    content = {"text/html": PLAIN_TEXT.format(page), "text/plain": f"{caption}\n{text.to_string()}"}
     _publish(content, table={"name": name, "csv": csv_text(flat)})
 
 
 def show_figure(figure: Figure, name: str, caption: str) -> None:
     """Show a figure under its caption. `pvnb run` saves it as `name`.png."""
-    _publish({"text/html": _PLAIN_TEXT.format(f"<p><b>{html.escape(caption)}</b></p>"), "text/plain": caption})
-    _publish({"image/png": base64.b64encode(png(figure)).decode(), "text/plain": f"<{name}>"}, figure=name)
+    _publish({"text/html": PLAIN_TEXT.format(f"<p><b>{html.escape(caption)}</b></p>"), "text/plain": caption})
+    _publish({"image/png": base64.b64encode(picture(figure)).decode(), "text/plain": f"<{name}>"}, figure=name)
 
 
 def show_claims(ledger: Ledger, *, rerun: bool) -> None:
@@ -58,7 +58,7 @@ def show_claims(ledger: Ledger, *, rerun: bool) -> None:
         rows.append("".join(map(left.format, cells)))
     page = "<table>\n" + "".join(f"<tr>{row}</tr>\n" for row in rows) + "</table>"
     text = "\n".join(f"{c.verdict}: {c.claim}: {c.published} | {c.reproduced}" for c in claims.itertuples())
-    _publish({"text/html": _PLAIN_TEXT.format(page), "text/plain": text}, claims=claims.to_dict("records"))
+    _publish({"text/html": PLAIN_TEXT.format(page), "text/plain": text}, claims=claims.to_dict("records"))
 
 
 def show_verdicts(ledger: Ledger) -> None:

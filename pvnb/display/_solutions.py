@@ -9,7 +9,9 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
-from pvnb.display._style import axis_label, dots, line, plain, series_styles, styled, subplots, symbol
+from pvnb.display._style import DATA, axis_label, dots, line, plain, series_styles, styled, subplots, symbol
+from pvnb.errors import InputError
+from pvnb.fitting import fit_datasheet
 from pvnb.papers import ThreePointObjective
 
 Bounds = Sequence[Sequence[float]]
@@ -38,9 +40,18 @@ def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds)
     axes.figure.colorbar(shading, ax=axes, label="Peak power above the datasheet's (%)")
 
 
+def _recommended(objective: ThreePointObjective) -> tuple[float, ...]:
+    """(n, Rs) of `fit_datasheet`, if the datasheet has a physical model."""
+    try:
+        model = fit_datasheet(objective.datasheet).model
+    except InputError:
+        return ()
+    return model.ideality[0], model.resistance_series
+
+
 @styled
 def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mapping[str, ArrayLike]) -> Figure:
-    """Labelled one-diode solutions (n, 3) on the exact surface, in perspective and from above."""
+    """Labelled one-diode solutions (n, 3) on the exact surface, in perspective and from above, with our own fit."""
     figure = Figure(figsize=(9.4, 4.2))
     grid = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.12)
     space: Any = figure.add_subplot(grid[0], projection="3d", computed_zorder=False)
@@ -49,7 +60,9 @@ def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mappi
     if np.isfinite(shunt).any():
         levels = np.linspace(bounds[2][0], bounds[2][1], 16)
         space.contour(ideality, series, shunt, levels=levels, colors="#999999", linewidths=0.6)
-    draw_peak_excess(above, objective, bounds)
+    ours = _recommended(objective)
+    reach = [(min(low, 0.9 * value), max(high, 1.1 * value)) for (low, high), value in zip(bounds, ours)]
+    draw_peak_excess(above, objective, reach or bounds)
     for label, style in series_styles(points).items():
         x = np.atleast_2d(np.asarray(points[label], dtype=float)).T
         space.plot(*x, **dots(style), markersize=3.5)
@@ -61,6 +74,8 @@ def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mappi
     space.locator_params(nbins=4)
     space.view_init(22, -125)
     space.set_box_aspect(None, zoom=0.92)
+    if ours:
+        above.plot(*ours, "*", color=DATA, markersize=11, label="fit_datasheet")
     figure.legend(loc="outside upper center", ncols=7)
     return figure
 

@@ -1,6 +1,7 @@
 """One look for every figure: published is orange, dashed or hollow; ours is blue and solid; data are black."""
 
 import io
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -66,11 +67,11 @@ def plain(text: object) -> str:
 
 
 def series_styles(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """Line and marker keywords for each label; a label that starts with "published" gets that look."""
+    """Line and marker keywords for each label; a label that starts with "published" or "paper's" gets that look."""
     styles: dict[str, dict[str, Any]] = {}
     ours = 0
     for label in labels:
-        if label.startswith("published"):
+        if str(label).startswith(("published", "paper's")):
             styles[label] = {"color": PUBLISHED, "linestyle": "--", "marker": "o", "markerfacecolor": "none"}
         else:
             lap, place = divmod(ours, len(COLOURS))
@@ -93,7 +94,9 @@ def subplots(columns: int = 1, rows: int = 1, *, height: float = 3.5, width: flo
 
 
 @styled
-def png(figure: Figure) -> bytes:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=figure.dpi, metadata={"Software": None})
-    return picture.getvalue()
+def picture(figure: Figure, kind: str = "png") -> bytes:
+    content = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script that the font lacks
+        figure.savefig(content, format=kind, dpi=figure.dpi, metadata={"Software": None} if kind == "png" else None)
+    return content.getvalue()

@@ -21,6 +21,7 @@ from pvnb.fitting._points import Points, usable_points
 from pvnb.fitting._problem import Bounds, checked_bounds
 from pvnb.fitting._status import status_of
 
+_LABELS = ["name", "cells_in_series", "temp_cell", "current_unit", "objective"]
 _POINTS_AT_ONCE = 20_000  # keeps the arrays in the processor's cache, and memory flat
 
 
@@ -111,6 +112,7 @@ def fit_curves(
         try:
             points = usable_points(curve, limits.shape[1])
             groups[len(points.voltage), points.dark][row] = points
+            labels[row][-1] = "log" if points.dark else objective
         except InputError as error:
             messages[row] = "failed", str(error)
 
@@ -128,9 +130,6 @@ def fit_curves(
                 messages[row] = ("failed", NO_FIT) if failed else status_of(warnings)
     verdicts = pd.DataFrame([messages[row] for row in range(len(labels))], columns=["status", "message"])
     return pd.concat([pd.DataFrame(labels, columns=_LABELS), pd.DataFrame(numbers, columns=columns), verdicts], axis=1)
-
-
-_LABELS = ["name", "cells_in_series", "temp_cell", "current_unit"]
 
 
 def checked_options(diodes: int, objective: str, bounds: Bounds | None) -> Array:

@@ -62,7 +62,7 @@ def _of_one(curve: Curve) -> Points:
     voltage, current, notes = curve.voltage[order], curve.current[order], []
     if voltage[-1] <= 0 or voltage[0] == voltage[-1]:
         raise InputError(
-            "The voltage must sweep through positive values. Check the column, and negate it if the leads were swapped."
+            "The voltage must sweep through positive values. Check the column, and negate it for swapped leads."
         )
     if (current == current[0]).all():
         raise InputError("The current never changes, so this is no I-V curve. Check the column and the contacts.")
@@ -80,7 +80,7 @@ def _of_one(curve: Curve) -> Points:
         voltage, current = voltage[low : len(voltage) - high], current[low : len(voltage) - high]
     dark = len(voltage) > 0 and is_dark(voltage, current)
     if dark:
-        # The logarithm needs the right sign, so leave out the stretch around 0 V in which noise or an offset decides it.
+        # The logarithm needs the right sign, which noise or an offset decides in a stretch around 0 V.
         wrong = (voltage * current >= 0) | (np.abs(voltage) < 1e-9 * voltage[-1])
         kept = (voltage > voltage[wrong].max(initial=0)) | (voltage < voltage[wrong].min(initial=0))
         if lost := np.count_nonzero(~kept & (voltage != 0)):

@@ -1,0 +1,110 @@
+"""`pvnb fit`: every curve of many files, here or on a cluster."""
+
+import glob
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from tqdm import tqdm
+
+from pvnb.device import Curve
+from pvnb.errors import InputError
+from pvnb.files._curves import Reading, curves_in
+from pvnb.files._fits import holds_fits
+from pvnb.files._text import read_bytes
+from pvnb.fitting import fit_curves
+
+_NO_TABLES = {".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".md", ".ipynb", ".py", ".zip", ".docx", ".ini", ".db"}
+
+
+@dataclass(frozen=True)
+class Request:
+    reading: Reading
+    options: dict[str, Any]  # of fit_curves
+    joint: bool = False
+
+
+def find_files(words: Sequence[str], outputs: Sequence[Path]) -> list[Path]:
+    """Files as named, those that a pattern matches, and the tables in a folder and below it."""
+    found: dict[Path, Path] = {}
+    for word in words:
+        if os.path.isdir(word):
+            paths = _tables(glob.glob(os.path.join(glob.escape(word), "**"), recursive=True))
+        else:
+            paths = _tables(glob.glob(word, recursive=True)) if not os.path.exists(word) else [Path(word)]
+        if not paths:
+            raise InputError(f"No file to read at {word}. Give files, folders, or patterns such as 'data/*.csv'.")
+        found |= {path.resolve(): path for path in paths}
+    for output in outputs:
+        if output.resolve() in found and not holds_fits(output):
+            raise InputError(f"{output} is one of the files to read, so it is not overwritten. Choose another name.")
+    return [path for path in found.values() if not holds_fits(path)] or list(found.values())
+
+
+def fit_files(paths: Sequence[Path], request: Request, scheduler: str | None) -> pd.DataFrame:
+    """A row for each curve, and for each file that could not be read; those have no `source`."""
+    groups = [tuple(paths)] if request.joint else [tuple(paths[k : k + 20]) for k in range(0, len(paths), 20)]
+
+    def arguments(group: tuple[Path, ...]) -> tuple[Any, ...]:
+        return [(str(path), _content(path)) for path in group], request
+
+    if scheduler:
+        from pvnb.batch._cluster import on_cluster
+
+        finished: Iterator[Any] = on_cluster(scheduler, _fit_contents, groups, arguments)
+    else:
+        finished = ((group, _fit_contents(*arguments(group))) for group in groups)
+    tables = dict(tqdm(finished, total=len(groups), delay=2, leave=False, disable=None))
+    return pd.concat([tables[group] for group in groups], ignore_index=True)
+
+
+def curves_of(paths: Sequence[Path], reading: Reading) -> Iterator[Curve]:
+    """The curves of the readable files, in the order of the table's rows."""
+    for path in paths:
+        yield from _read(str(path), _content(path), reading)[0]
+
+
+def _tables(names: list[str]) -> list[Path]:
+    files = filter(Path.is_file, map(Path, sorted(names)))
+    return [path for path in files if path.suffix.lower() not in _NO_TABLES and not path.name.startswith("~$")]
+
+
+def _content(path: Path) -> bytes | InputError:
+    try:
+        return read_bytes(path)
+    except InputError as error:
+        return error
+
+
+def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[list[Curve], list[str]]:
+    try:
+        return curves_in(content, Path(file).name, reading) if isinstance(content, bytes) else ([], [str(content)])
+    except InputError as error:
+        return [], [str(error)]
+
+
+def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request) -> pd.DataFrame:
+    rows: list[tuple[str, Any, str, list[str]]] = []  # file, what to fit, source, the reader's messages
+    for file, content in files:
+        curves, messages = _read(file, content, request.reading)
+        rows += [(file, curve, curve.source, messages) for curve in curves] or [(file, None, "", messages)]
+    readable = [row for row in rows if row[1]]
+    if request.joint and readable:
+        names, sources = (", ".join(dict.fromkeys(row[place] for row in readable)) for place in (0, 2))
+        doubts = list(dict.fromkeys(doubt for row in readable for doubt in row[3]))
+        rows = [(names, [row[1] for row in readable], sources, doubts), *(row for row in rows if not row[1])]
+    table = fit_curves([curve for _, curve, _, _ in rows], **request.options).astype({"cells_in_series": "Int64"})
+    verdicts = [
+        ("warning" if status == "ok" and doubts else status, " ".join([*doubts, message]).strip())
+        if curve
+        else ("failed", doubts[0])
+        for (_, curve, _, doubts), status, message in zip(rows, table.status, table.message)
+    ]
+    table[["status", "message"]] = verdicts
+    if request.joint and readable:
+        table.loc[0, "name"] = f"{len(readable)} sweeps jointly"
+    table.insert(0, "file", [row[0] for row in rows])
+    return table.assign(source=[row[2] for row in rows]).fillna({"name": "", "current_unit": "", "objective": ""})

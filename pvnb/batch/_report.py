@@ -1,0 +1,63 @@
+"""What is gathered from a folder's runs: summary.csv, claims.csv and index.html."""
+
+import base64
+from pathlib import Path
+from typing import Any
+
+from pvnb.batch._folder import PAGE
+from pvnb.batch._pages import render
+from pvnb.batch._results import Results, load_results, scoreboard
+from pvnb.files._summaries import tally
+from pvnb.files._writing import csv_text, write_atomically
+
+_ORDER = {"failed": 0, "missing": 1, "ok": 2}
+
+
+def write_report(folder: Path, *, with_plot: bool = True) -> None:
+    results = load_results(folder)
+    write_atomically(folder / "summary.csv", csv_text(results.summary))
+    claims = results.claims if results._kind == "sweep" else results.claims.drop(columns="run")
+    write_atomically(folder / "claims.csv", csv_text(claims))
+    write_atomically(folder / "index.html", _index(results, _plot(results) if with_plot else ""))
+
+
+def _index(results: Results, plot: str) -> str:
+    summary, is_sweep = results.summary, results._kind == "sweep"
+    columns = [*results._swept, *results._results.values()] if is_sweep else []
+    runs = sorted(
+        summary.astype(object).where(summary.notna(), None).to_dict("records"), key=lambda row: _ORDER[row["status"]]
+    )
+    fixed = [name for name in results._parameters.values() if is_sweep and name not in results._swept]
+    notebooks = dict.fromkeys(record["notebook"] for record in results._records.values() if "notebook" in record)
+    verdicts = results.claims.groupby(["notebook", "claim"], sort=False).verdict.value_counts().unstack(fill_value=0)
+    return render(
+        "index.html",
+        title=f"Sweep of {', '.join(notebooks) or 'a notebook'}" if is_sweep else "Run of pvnb's notebooks",
+        is_sweep=is_sweep,
+        tally=tally(summary),
+        runs=runs,
+        records=results._records,
+        columns=columns,
+        fixed={name: summary[name].dropna().tolist()[0] for name in fixed if summary[name].notna().any()},
+        scoreboard=scoreboard(results.claims),
+        differing=results.claims[results.claims.verdict == "differs"].to_dict("records"),
+        verdicts=verdicts,
+        plot=plot,
+        page=PAGE,
+        text=_text,
+    )
+
+
+def _plot(results: Results) -> str:
+    finished = results.summary[results.summary.status == "ok"]
+    if results._kind != "sweep" or not results._swept or finished.empty:
+        return ""
+    from pvnb.display._style import picture
+    from pvnb.display._sweep import plot_sweep
+
+    return base64.b64encode(picture(plot_sweep(finished, results._swept, list(results._results.values())))).decode()
+
+
+def _text(value: Any) -> str:
+    text = "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+    return text if len(text) <= 200 else f"{text[:200]}…"

@@ -1,0 +1,119 @@
+"""The parameter sets of a sweep: from a grid, a file, or both."""
+
+import csv
+import glob
+import itertools
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pvnb.batch._job import Template
+from pvnb.batch._parameters import Typed
+from pvnb.batch._yaml import parse_yaml
+from pvnb.errors import InputError
+from pvnb.files._text import decode, read_bytes
+
+MAX_RUNS = 20_000
+Sets = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None
+
+
+def grid_values(text: str) -> Sequence[Any]:
+    """ "A,B,C" split at commas outside brackets and quotes. 0..9 is a range, and a pattern gives its files."""
+    if span := re.fullmatch(r"\s*(-?\d{1,15})\.\.(-?\d{1,15})\s*", text):
+        return range(int(span[1]), int(span[2]) + 1)
+    parts, depth = [""], 0
+    for token in re.findall(r'"[^"]*"|.', text, re.DOTALL):
+        depth += (token in "[{") - (token in "]}")
+        if token == "," and depth <= 0:
+            parts.append("")
+        else:
+            parts[-1] += token
+    values: list[Any] = []
+    for part in filter(None, map(str.strip, parts)):
+        if re.fullmatch(r'"[^"]*"', part):
+            values.append(part[1:-1])
+        else:
+            values += (sorted(glob.glob(part)) if re.search(r"\*.*\.|/.*\*", part) else []) or [Typed(part)]
+    return values
+
+
+def parameter_sets(
+    template: Template, grid: Mapping[str, Any], fixed: Mapping[str, Any], sets: Sets
+) -> list[dict[str, Any]]:
+    """Each of `sets` with each point of the grid, checked."""
+    rows = _read(Path(sets), template) if isinstance(sets, str | os.PathLike) else [{}] if sets is None else sets
+    if not isinstance(rows, Sequence) or not rows or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError("The parameter sets must be a list of one or more mappings, as in [{seed: 1}, {seed: 2}].")
+    axes = {name: _axis(name, values) for name, values in grid.items()}
+    size = len(rows) * math.prod(map(len, axes.values()))
+    if size > MAX_RUNS:
+        raise InputError(f"This sweep has {size:,} runs, and the limit is {MAX_RUNS:,}. Sweep fewer values.")
+    names = [*{name for row in rows for name in row}, *axes, *fixed]
+    if len(set(names)) < len(names):
+        raise InputError(f"{max(names, key=names.count)} is set twice. Give each parameter once.")
+
+    constant = {name: template.accept(name, value) for name, value in fixed.items()}
+    checked_axes = [[(name, template.accept(name, value)) for value in values] for name, values in axes.items()]
+    found = []
+    for number, row in enumerate(rows, 1):
+        try:
+            checked = {name: template.accept(name, value) for name, value in row.items()}
+        except InputError as error:
+            raise InputError(f"Parameter set {number}: {error}") from None
+        found += [checked | dict(point) | constant for point in itertools.product(*checked_axes)]
+    return found
+
+
+def _axis(name: str, values: Any) -> Sequence[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str | Mapping):
+        listed = values if isinstance(values, Sequence) else list(itertools.islice(values, MAX_RUNS + 1))
+        if len(listed):
+            return listed
+    raise InputError(f"The grid needs a list of one or more values for {name}, not {values!r:.60}.")
+
+
+def _read(path: Path, template: Template) -> Any:
+    text = decode(read_bytes(path), path.name)
+    if path.suffix.lower() in (".yaml", ".yml", ".json"):
+        return parse_yaml(text, path.name)
+    lines = [line for line in text.splitlines(keepends=True) if line.strip(" \t\n;,")]
+    # Whatever stands above the row that names a parameter is a title.
+    start = next(
+        (
+            k
+            for k, line in enumerate(lines)
+            if set(re.split(r'[\s"]*(?:[,;\t|]|^|$)[\s"]*', line)) & set(template.declared)
+        ),
+        0,
+    )
+    delimiter = max(",;\t|", key="".join(lines[start : start + 1]).count)
+    try:
+        heading, *rows = (
+            [cell.strip() for cell in row]
+            for row in csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True, strict=True)
+        )
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"Cannot read {path.name} as CSV ({error}). Give a row of names, and a row per run.") from None
+    named = [name for name in heading if name]
+    if len(set(named)) < len(named):
+        raise InputError(f"{path.name} has two columns named {max(named, key=named.count)}. Remove one.")
+    sets = []
+    for number, row in enumerate(rows, 1):
+        cells = [(name, cell) for name, cell in itertools.zip_longest(heading, row) if cell]
+        if not all(name for name, _ in cells):
+            raise InputError(
+                f"Row {number} of {path.name} has a value under no heading. Quote values that hold a {delimiter!r}."
+            )
+        sets.append({name: _typed(cell, template, name, delimiter) for name, cell in cells})
+    return sets
+
+
+def _typed(cell: str, template: Template, name: str, delimiter: str) -> Typed:
+    numeric = name in template.declared and template.declared[name].types & {"int", "float"}
+    maybe_thousands = delimiter != ";" and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell)
+    if numeric and not maybe_thousands and re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", cell):
+        return Typed(cell.replace(",", "."))
+    return Typed(cell)

@@ -1,0 +1,73 @@
+"""One notebook for many sets of parameters."""
+
+import dataclasses
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pvnb._checks import check_number, check_whole
+from pvnb.batch._batch import execute_all
+from pvnb.batch._children import cores
+from pvnb.batch._folder import RECORD, claimed, read_versioned, write_marker
+from pvnb.batch._job import Job, Template
+from pvnb.batch._notebooks import find_notebook
+from pvnb.batch._results import Results, load_results
+from pvnb.batch._sets import Sets, parameter_sets
+from pvnb.errors import InputError
+from pvnb.files._writing import safe_name
+
+_Path = str | os.PathLike[str]
+
+
+def sweep(
+    notebook: _Path,
+    grid: Mapping[str, Iterable[Any]] | None = None,
+    *,
+    parameters: Mapping[str, Any] | None = None,
+    sets: Sets = None,
+    out: _Path | None = None,
+    jobs: int | None = None,
+    timeout: float | None = 3600,
+    check: bool = False,
+    inputs: Sequence[_Path] = (),
+    scheduler: str | None = None,
+) -> Results:
+    """Execute a notebook for every point of `grid` and each of `sets`, with `parameters` fixed.
+
+    `sets` is a list of mappings, or a YAML or CSV file. Runs that `out` (default results/sweep-<notebook>) already
+    holds are kept, unless they failed or something that they rest on has changed. A failed run is recorded, and the
+    rest go on. `jobs` run at once, each for at most `timeout` seconds. `check` passes each through nbval. `inputs` are
+    files or folders that the notebook reads without naming them. `scheduler` is a Dask scheduler's address.
+    """
+    at_once = cores() if jobs is None else check_whole("jobs", jobs, 1, 1024)
+    limit = None if timeout is None else check_number("timeout", timeout, 0, 1e6, above=True)
+    if not isinstance(grid or {}, Mapping) or not isinstance(parameters or {}, Mapping):
+        raise InputError('grid and parameters are mappings, as in grid={"seed": [0, 1]}, parameters={"runs": 5}.')
+    extra = [Path(path) for path in ([inputs] if isinstance(inputs, str | os.PathLike) else inputs)]
+    template = Template(find_notebook(Path(notebook)), extra, remote=bool(scheduler))
+    planned = {}
+    for values in parameter_sets(template, grid or {}, parameters or {}, sets):
+        job = template.job(values)
+        words = safe_name("_".join(f"{name}={value}" for name, value in sorted(values.items())))[:50]
+        name = f"runs/{words}-{job.key[:12]}"
+        planned[name] = dataclasses.replace(job, name=name, timeout=limit, check=check)
+
+    folder = Path(out or f"results/sweep-{template.name}")
+    with claimed(folder, "sweep"):
+        write_marker(folder, "sweep", {name: job.parameters for name, job in planned.items()})
+        missing = [job for job in planned.values() if not _is_done(folder, job)]
+        print(f"{len(planned)} runs: {len(planned) - len(missing)} done before, {len(missing)} to do", file=sys.stderr)
+        execute_all(missing, folder, at_once, scheduler)
+        return load_results(folder)
+
+
+def _is_done(folder: Path, job: Job) -> bool:
+    try:
+        record = read_versioned(folder / job.name / RECORD)
+    except (OSError, InputError):
+        return False
+    files = [record["notebook"], *record["tables"].values(), *record["figures"].values()]
+    whole = all((folder / job.name / file).is_file() for file in files)
+    return whole and record["key"] == job.key and record["status"] == "ok" and record["checked"] >= job.check

@@ -1,0 +1,48 @@
+"""Fitted models against their measured points, with the errors."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pvnb.device import Curve, DiodeModel
+from pvnb.display._style import DATA, dots, line, per_area, plain, series_styles, styled, subplots
+
+
+def plot_fit(curve: Curve, models: Mapping[str, DiodeModel]) -> Figure:
+    """Labelled models on the measured points, and each one's errors. Dark curves get a logarithmic axis."""
+    return plot_fits([(curve, models)])
+
+
+@styled
+def plot_fits(fits: Sequence[tuple[Curve, Mapping[str, DiodeModel]]]) -> Figure:
+    figure, panels = subplots(2, len(fits), height=3.2 * len(fits))
+    for (curve, models), left, right in zip(fits, panels[::2], panels[1::2]):
+        _draw(left, right, curve, models)
+    return figure
+
+
+@np.errstate(all="ignore")
+def _draw(left: Axes, right: Axes, curve: Curve, models: Mapping[str, DiodeModel]) -> None:
+    dark, unit = not any(model.photocurrent for model in models.values()), per_area("A", curve.current_unit)
+    shown = np.abs if dark else np.asarray
+    every = 1 + len(curve.voltage) // 3000
+    voltage, current = curve.voltage[::every], curve.current[::every]
+    left.plot(voltage, shown(current), ".", color=DATA, markersize=3.5, label="measured", zorder=3)
+    if dark:
+        left.set_yscale("log", nonpositive="mask")
+    left.set_ylim(left.get_ylim())
+    grid = np.linspace(voltage.min(), voltage.max(), 300)
+    for label, style in series_styles(models).items():
+        left.plot(grid, shown(models[label].current(grid)), label=plain(label), **line(style))
+        fitted = models[label].current(voltage)
+        right.plot(voltage, 100 * (fitted / current - 1) if dark else fitted - current, markersize=3, **dots(style))
+    right.axhline(0, color=DATA, linewidth=0.6)
+    left.set(
+        xlabel="Voltage (V)",
+        ylabel=f"|Current| ({unit})" if dark else f"Current ({unit})",
+        title=plain(curve.name[-55:]),
+    )
+    right.set(xlabel="Voltage (V)", ylabel=f"Model − measured ({'%' if dark else unit})")
+    left.legend()

@@ -1,0 +1,138 @@
+"""The blocks of numbers in a table, each with the headings above it."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from pvnb._arrays import Array
+from pvnb.device._units import parse_unit
+from pvnb.files._headings import Heading, read_heading
+from pvnb.files._numbers import Cell
+from pvnb.files._table import Rows, cell_at, cell_text
+
+_WITH_UNIT = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)\s*([mµμunpk]?[AV]\S*)")
+
+
+@dataclass
+class Block:
+    title: str
+    above: Rows  # the rows that hold its headings
+    rows: Rows = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    units: dict[int, str] = field(default_factory=dict)  # written in the cells themselves
+
+    @cached_property
+    def columns(self) -> dict[int, Array]:
+        """Those that hold numbers, with NaN for other cells."""
+        found: dict[int, Array] = {}
+        for place, row in enumerate(self.rows):
+            for column, cell in enumerate(row):
+                if isinstance(cell, float):
+                    if column not in found:
+                        found[column] = np.full(len(self.rows), np.nan)
+                    found[column][place] = cell
+        return {column: found[column] for column in sorted(found) if np.count_nonzero(~np.isnan(found[column])) > 1}
+
+    def heading(self, column: int) -> Heading:
+        texts = [cell_text(cell_at(row, column)) for row in self.above]
+        beside = cell_at(self.rows[0], column + 1)
+        if isinstance(beside, str) and parse_unit(beside) and cell_at(self.rows[-1], column + 1) == beside:
+            texts.append(beside)
+        return read_heading(*texts, self.units.get(column, ""))
+
+
+def find_blocks(table: Rows) -> list[Block]:
+    blocks: list[Block] = []
+    gap: list[tuple[int, list[Cell]]] = []
+    filled = [(line, row) for line, row in enumerate(table, 1) if row.count("") < len(row)]
+    for (line, given), (_, below) in zip(filled, [*filled[1:], (0, [])]):
+        row, units = _without_units(given)
+        numeric = [column for column, cell in enumerate(row) if isinstance(cell, float)]
+        if len(numeric) < 2 or _heads(row, below):
+            gap.append((line, row))
+            continue
+        if not blocks or (gap and not _continues(blocks[-1], [row for _, row in gap], numeric)):
+            blocks.append(_new_block([row for _, row in gap], numeric, blocks))
+        else:  # rows with a missing value stay in the block, to be reported
+            blocks[-1].lines += [line for line, _ in gap]
+            blocks[-1].rows += [row for _, row in gap]
+        gap = []
+        blocks[-1].rows.append(row)
+        blocks[-1].lines.append(line)
+        blocks[-1].units |= units
+    if blocks and gap and isinstance(gap[0][1][0], float):  # as when the file was cut off
+        blocks[-1].lines.append(gap[0][0])
+        blocks[-1].rows.append(gap[0][1])
+    return blocks
+
+
+def _without_units(row: list[Cell]) -> tuple[list[Cell], dict[int, str]]:
+    """Cells such as "12 mA" as numbers, in the plain unit."""
+    units = {}
+    for column, cell in enumerate(row):
+        if isinstance(cell, str) and (found := _WITH_UNIT.fullmatch(cell)) and (unit := parse_unit(found[2])):
+            row = [*row[:column], float(found[1].replace(",", ".")) * unit[1], *row[column + 1 :]]
+            units[column] = unit[0]
+    return row, units
+
+
+def _role(text: str) -> str:
+    return read_heading(text).role
+
+
+def _heads(row: list[Cell], below: list[Cell]) -> bool:
+    """Whether a row with numbers in it is a heading all the same, as in "Voltage, 200, 400"."""
+    return any(isinstance(a, str) and isinstance(b, float) and _role(a) == "voltage" for a, b in zip(row, below))
+
+
+def _texts_above(row: list[Cell], numeric: list[int]) -> int:
+    cells = [cell_at(row, column) for column in numeric]
+    return sum(isinstance(cell, str) and cell.lower() not in ("", "nan", "n/a", "na", "#n/a", "-") for cell in cells)
+
+
+def _is_heading(row: list[Cell], numeric: list[int]) -> bool:
+    named = any(isinstance(cell := cell_at(row, column), str) and _role(cell) == "voltage" for column in numeric)
+    return _texts_above(row, numeric) > 1 or (named and all(cell_at(row, column) != "" for column in numeric[:2]))
+
+
+def _continues(block: Block, gap: Rows, numeric: list[int]) -> bool:
+    aligned = sum(isinstance(cell_at(block.rows[-1], column), float) for column in numeric) > 1
+    return aligned and not any(_is_heading(row, numeric) or _is_title(row) for row in gap)
+
+
+def _is_title(row: list[Cell]) -> bool:
+    filled = [cell for cell in row if cell != ""]
+    return len(filled) == 1 and isinstance(filled[0], str) and bool(re.search(r"[^\W\d_]{2}", filled[0]))
+
+
+def _new_block(gap: Rows, numeric: list[int], earlier: list[Block]) -> Block:
+    last = next((place for place in reversed(range(len(gap))) if _is_heading(gap[place], numeric)), None)
+    if last is None:
+        title = _title(gap)
+        same = earlier and sum(isinstance(cell_at(earlier[-1].rows[-1], column), float) for column in numeric) > 1
+        return Block(title, earlier[-1].above if same else [])
+    # Units may stand in a row below the names, and the curves' own names in a row above.
+    first = last
+    while first > max(0, last - 2) and _belongs_above(gap[first - 1], gap[first], numeric):
+        first -= 1
+    return Block(_title(gap[:first]) if earlier or first == 1 else "", gap[first : last + 1])
+
+
+def _belongs_above(row: list[Cell], below: list[Cell], numeric: list[int]) -> bool:
+    if _texts_above(row, numeric) < 2 or any(isinstance(cell, str) and cell.endswith(":") for cell in row):
+        return False
+    headings = [read_heading(cell_text(cell_at(below, column))) for column in numeric]
+    only_units = sum(heading.unit is not None and not heading.name for heading in headings) > 1
+    repeated = len({heading.text for heading in headings}) < len(headings)
+    named = any(_role(cell_text(cell_at(row, column))) == "voltage" for column in numeric)
+    return (
+        repeated
+        or (named and (only_units or "voltage" not in [heading.role for heading in headings] or len(numeric) > 2))
+        or (only_units and len(row) == len(below))
+    )
+
+
+def _title(gap: Rows) -> str:
+    return " ".join(map(cell_text, gap[-1])).strip("#*-= ")[:60] if gap and _is_title(gap[-1]) else ""

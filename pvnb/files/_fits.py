@@ -1,0 +1,70 @@
+"""Fit files: a table of fits as CSV or JSON, with the format's version."""
+
+import io
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pvnb.errors import InputError
+from pvnb.files._writing import csv_text, unguard, write_atomically
+
+FORMAT_VERSION = 1
+SUFFIXES = (".csv", ".json")
+_TEXT_COLUMNS = ("file", "name", "current_unit", "objective", "status", "message", "source")
+
+
+def fits_as_json(table: pd.DataFrame) -> str:
+    """JSON has no infinity, so that is the text "inf"; a missing value is null."""
+    rows = [{name: _storable(cell) for name, cell in row.items()} for row in table.to_dict("records")]
+    return json.dumps({"format_version": FORMAT_VERSION, "fits": rows}, indent=1, allow_nan=False)
+
+
+def write_fits(table: pd.DataFrame, path: Path) -> None:
+    as_json = path.suffix.lower() == ".json"
+    write_atomically(
+        path, fits_as_json(table) + "\n" if as_json else csv_text(table.assign(format_version=FORMAT_VERSION))
+    )
+
+
+def read_fits(path: str | os.PathLike[str]) -> pd.DataFrame:
+    """The table that `pvnb fit --out` or `pvnb datasheet --out` wrote."""
+    try:
+        text = Path(path).read_text(encoding="utf-8-sig")
+        if text.startswith("{"):
+            content = json.loads(text)
+            table, version = pd.DataFrame(content["fits"]), content["format_version"]
+        else:
+            table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False).map(unguard)
+            version = int(table.pop("format_version").iloc[0])
+        if version == FORMAT_VERSION:
+            return pd.DataFrame({name: _restored(name, column) for name, column in table.items()})
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, LookupError, TypeError):
+        raise InputError(f"{path} is no fit file. Give one that pvnb fit or pvnb datasheet wrote.") from None
+    raise InputError(f"{path} has format version {version}; this pvnb reads {FORMAT_VERSION}. Upgrade pvnb.")
+
+
+def holds_fits(path: Path) -> bool:
+    """Whether a file is an earlier result, and not a measurement."""
+    try:
+        with open(path, "rb") as file:
+            start = file.read(4000)
+    except OSError:
+        return False
+    return start.startswith(b'{\n "format_version"') or start.split(b"\n")[0].rstrip().endswith(b",format_version")
+
+
+def _storable(cell: Any) -> Any:
+    return None if pd.isna(cell) else "inf" if cell == math.inf else cell
+
+
+def _restored(name: str, column: pd.Series) -> pd.Series:
+    if name in _TEXT_COLUMNS:
+        return column.fillna("").astype(str)
+    numbers = column.map(lambda cell: math.nan if cell in ("", None) else float(cell))
+    return numbers.astype("Int64" if name == "cells_in_series" else float)

@@ -1,0 +1,86 @@
+"""What a column's heading says: its name, its unit, and whether it is a voltage or a current."""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import NamedTuple
+
+from pvnb.device._units import parse_unit
+
+_ROLES = {
+    "voltage": "v u volt volts voltage voltages bias potential spannung tension voltaje tensione ewe "
+    "vmeas vm vset vbias vapp vpv upv vout vcell vd vf vr vfwd vrev vdark vlight",
+    "current": "i j current currents curr amp amps ampere strom stromdichte courant corriente corrente photocurrent "
+    "imeas im jmeas ipv iout icell jd jf jr ifwd irev jfwd jrev idark ilight jdark jlight currentdensity",
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
+_OTHER_WORDS = (
+    "voc isc jsc vmp imp jmp vmpp impp jmpp oc sc mp mpp max min time timestamp date temp temperature t power p "
+    "irradiance illumination intensity compliance range limit error err std stdev sigma fit fitted ref reference "
+    "monitor index point no status resistance r log ln step ff efficiency"
+)
+_OTHER = set(_OTHER_WORDS.split())
+_MOST_WORDS = 8  # among more, a lone V or I is prose
+_FILLER = {"density", "measured", "meas", "in"}
+_ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "current"}
+_BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+
+
+class Heading(NamedTuple):
+    text: str
+    name: str  # without the unit
+    label: str  # what tells this curve from others
+    role: str  # "voltage", "current", "other", or "" if it does not say
+    unit: tuple[str, float] | None
+    unread_unit: str
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """Such as ("J", "mA/cm2") for "J [mA/cm2]", "J / mA/cm2" or "J_mA_cm2"."""
+    text = unicodedata.normalize("NFKC", text[:200]).strip("#: ")
+    for found in reversed(list(_BRACKETED.finditer(text))):
+        if parse_unit(found[1]):
+            return f"{text[: found.start()]} {text[found.end() :]}".strip(), found[1]
+    for gap in re.finditer(r"^(?![Vv]_[Oo][Cc])|\s+in\s+|[\s_/,:]+", text):
+        name, unit = text[: gap.start()], re.sub(r"(?i)[_ ]per[_ ]|_|(?<=A)(?=cm2)", "/", text[gap.end() :])
+        # "Cell A" is a name, while "Current A" has a unit.
+        if parse_unit(unit) and (
+            unit not in "Aa"
+            or not name
+            or "current" in map(_ROLE_OF.get, words(name))
+            or re.search(r"(?i)(sc|mpp?)$", name)
+        ):
+            return name, unit
+    return text, ""
+
+
+def words(text: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+", text)]
+
+
+@lru_cache(4096)
+def read_heading(*texts: str) -> Heading:
+    """From the cells above a column, top down."""
+    parts = [split_unit(text) for text in texts if text]
+    stated = [unit for _, unit in parts if unit]
+    name = " ".join(name for name, _ in parts if name)
+    unit = parse_unit(stated[-1]) if stated else None
+    # The lowest name decides; a title above it only labels the curve.
+    own = next((found for part, _ in reversed(parts) if set(found := words(part)) & (_OTHER | set(_ROLE_OF))), [])
+    roles = [_ROLE_OF[word] for word in own if word in _ROLE_OF]
+    spelled_out = [_ROLE_OF[word] for word in own if word in _ROLE_OF and len(word) > 1]
+    role = (spelled_out or (roles if len(own) <= _MOST_WORDS else []) or [""])[0]
+    if unit:
+        role = _ROLE_OF_UNIT.get(unit[0], "other")
+    if {word for word in own if word in _OTHER and (len(word) > 1 or not role)}:
+        role = "other"
+    unread = [found for found in _BRACKETED.findall(name) if re.search(r"(?<![a-zA-Z])\S?[AV](?![a-z])", found)]
+    label = re.sub(
+        r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+",
+        lambda word: "" if word[0].lower() in _FILLER or word[0].lower() in _ROLE_OF else word[0],
+        name,
+    )
+    text = " ".join(text for text in texts if text)
+    return Heading(
+        text, name, " ".join(label.split()).strip("_-.<>() "), role, unit, "" if unit or not unread else unread[0]
+    )

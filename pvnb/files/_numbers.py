@@ -1,0 +1,51 @@
+"""Cells as numbers, with a decimal point or comma."""
+
+import math
+import re
+from collections import Counter
+
+from pvnb.errors import InputError
+
+Cell = float | str
+
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*(?P<rest>(?!(?P=group))[.,]\d+)?")
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+
+
+def looks_numeric(text: str) -> bool:
+    text = text.translate(_SIGNS)
+    return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
+
+
+def with_numbers(rows: list[list[str]], name: str, comma_by_default: bool) -> list[list[Cell]]:
+    """1,234 and 1.234 could be either; they follow the decimal mark of their column, or else of the file."""
+    marks: Counter[tuple[int | None, str]] = Counter()
+    doubtful, table = [], []
+    for line, texts in enumerate(rows):
+        cells: list[Cell] = list(texts)
+        for column, text in enumerate(texts):
+            if not _PLAIN.fullmatch(text):
+                text = text.translate(_SIGNS).removeprefix("'")
+            if grouped := _GROUPED.fullmatch(text):
+                if grouped["group"] in ".," and not grouped["rest"] and text.count(grouped["group"]) == 1:
+                    doubtful.append((line, column, text, grouped["group"]))
+                    continue
+                text = text.replace(grouped["group"], "")
+            if _NUMBER.fullmatch(text) and math.isfinite(value := float(text.replace(",", "."))):
+                cells[column] = value
+                marks[column, "," if "," in text else "." if "." in text else ""] += 1
+        table.append(cells)
+    for (where, mark), count in list(marks.items()):
+        marks[None, mark] += count * (where is not None)
+    for line, column, text, mark in doubtful:
+        lead = marks[column, ","] - marks[column, "."] or marks[None, ","] - marks[None, "."]
+        if not lead and mark == "," and not comma_by_default:
+            raise InputError(
+                f"In line {line + 1} of {name}, the comma of {text} may mark decimals or thousands. "
+                "Save the file with decimal points and no thousands separator."
+            )
+        decimal = mark if not lead else "," if lead > 0 else "."
+        table[line][column] = float(text.replace(mark, "." if mark == decimal else ""))
+    return table

@@ -1,0 +1,102 @@
+"""Which columns of a block are voltages, and which currents belong to them."""
+
+import numpy as np
+import pandas as pd
+
+from pvnb._arrays import Array
+from pvnb.files._blocks import Block
+from pvnb.files._headings import Heading, words
+
+Column = str | int | None
+
+
+def named_pairs(block: Block, voltage: Column, current: Column) -> list[tuple[int, int]]:
+    """(voltage, current) columns, by the user's choice or by the headings."""
+    headings = {column: block.heading(column) for column in block.columns}
+    voltages, currents = _chosen(headings, voltage, "voltage"), _chosen(headings, current, "current")
+    if voltage is None:
+        voltages = [column for column in voltages if column not in currents and _varies(block.columns[column])]
+        measured = [
+            column for column in voltages if not {"set", "vset", "setpoint"} & set(words(headings[column].name))
+        ]
+        voltages = measured or voltages
+    currents = [column for column in currents if column not in voltages]
+    if not voltages:
+        return []
+    if current is None:  # a column such as "series1" counts if it runs like a curve
+        unnamed = [column for column, heading in headings.items() if not heading.role and column not in voltages]
+        shared = len(voltages) == 1 and not currents
+        currents += [c for c in unnamed if shared and runs_like_a_curve(block.columns[voltages[0]], block.columns[c])]
+    pairs: list[tuple[int, int]] = []
+    for column in currents:
+        pair = _partner(column, voltages, currents, headings), column
+        # The same sweep in another unit, as J beside I, is no second curve.
+        if not any(
+            pair[0] == v
+            and headings[i].label == headings[column].label
+            and headings[i].text != headings[column].text
+            and _proportional(block.columns[i], block.columns[column])
+            for v, i in pairs
+        ):
+            pairs.append(pair)
+    return pairs
+
+
+def bare_pair(block: Block) -> list[tuple[int, int]]:
+    """Two columns that nothing names: the voltage comes first, unless only the second moves in even steps."""
+    if len(block.columns) != 2 or any(block.heading(c).text.lower() not in ("", "x", "y") for c in block.columns):
+        return []
+    first, second = block.columns
+    if _even(block.columns[second]) and not _even(block.columns[first]):
+        first, second = second, first
+    return [(first, second)] if runs_like_a_curve(block.columns[first], block.columns[second]) else []
+
+
+def runs_like_a_curve(voltage: Array, current: Array) -> bool:
+    both = ~np.isnan(voltage + current)
+    voltage, current = voltage[both], current[both]
+    if both.sum() < 3 or not (_varies(voltage) and _varies(current)) or (_even(current) and _even(voltage)):
+        return False
+    return bool(
+        max(
+            abs(np.corrcoef(pair)[0, 1]) for pair in ([voltage, current], pd.DataFrame([voltage, current]).rank(axis=1))
+        )
+        > 0.5
+    )
+
+
+def _chosen(headings: dict[int, Heading], choice: Column, role: str) -> list[int]:
+    if choice is None:
+        return [column for column, heading in headings.items() if heading.role == role]
+    wanted = _plain(str(choice))
+    by_name = [c for c, h in headings.items() if wanted in (_plain(h.text), _plain(h.name))]
+    by_place = [column for column in headings if str(column) == wanted]
+    return by_name or by_place if isinstance(choice, str) else by_place
+
+
+def _plain(text: str) -> str:
+    return "".join(text.lower().split())
+
+
+def _partner(current: int, voltages: list[int], currents: list[int], headings: dict[int, Heading]) -> int:
+    alike = [column for column in voltages if headings[column].label == headings[current].label]
+    if len(alike) == 1:
+        return alike[0]
+    leads = min(voltages) < min(currents)
+    candidates = alike or voltages
+    return min(candidates, key=lambda column: ((column < current) != leads, abs(column - current)))
+
+
+def _varies(values: Array) -> bool:
+    return bool(np.nanmax(values) > np.nanmin(values))
+
+
+def _even(values: Array) -> bool:
+    steps = np.abs(np.diff(values[~np.isnan(values)]))
+    return bool(np.mean(np.abs(steps - np.median(steps)) < 0.02 * np.median(steps)) > 0.8)
+
+
+def _proportional(first: Array, second: Array) -> bool:
+    both = ~np.isnan(first + second)
+    first, second = first[both], second[both]
+    return bool((first @ second) ** 2 > (1 - 1e-4) * (first @ first) * (second @ second))

@@ -1,0 +1,56 @@
+"""A user's file as text, whatever its encoding."""
+
+import codecs
+import re
+from pathlib import Path
+
+from pvnb.errors import InputError
+
+MAX_BYTES = 50_000_000
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ("cp1252", "cp850", "cp932", "gbk", "mac_roman", "latin-1")
+_UNIT_SIGNS = re.compile("[µμ][AV]|m²|°[CK]|℃")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give a file in it.")
+    try:
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot open {path}: {getattr(error, 'strerror', error)}. Check the path.") from None
+    if len(content) > MAX_BYTES:
+        raise InputError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB. Split it into smaller files.")
+    return content
+
+
+def decode(content: bytes, name: str) -> str:
+    text = _decoded(content).replace("\ufeff", "").rstrip("\x00\x1a")
+    if not text.strip():
+        raise InputError(f"{name} is empty. Check that it was saved completely.")
+    if len(_CONTROL.findall(text[:20_000])) > 0.005 * len(text[:20_000]):
+        raise InputError(f"{name} is a binary file. Export it as CSV, text or xlsx.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "")
+
+
+def _decoded(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    start = content[:2000]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > 0.6 * len(zeros):
+            return content.decode(encoding, "replace")
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        # A table of numbers has too few letters to guess a language from. What matters is that its units come out.
+        texts = (content.decode(page, "replace") for page in _CODE_PAGES)
+        return max(texts, key=lambda text: len(_UNIT_SIGNS.findall(text)))

@@ -1,0 +1,54 @@
+"""The benchmark's problems, each in the box that its paper uses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pvnb._arrays import Array
+from pvnb.device import Curve, load_curve, load_datasheet
+from pvnb.device._equation import VOLTS_PER_KELVIN
+from pvnb.errors import InputError
+from pvnb.fitting import fit_curve
+from pvnb.optimizers._search import Objective
+from pvnb.papers._objectives import CurveObjective, ThreePointObjective
+from pvnb.papers._published import curve_bounds, published
+
+PROBLEMS = ("rtc_france_one_diode", "rtc_france_two_diodes", "kc200gt", "sq85", "st40")
+_ZERO = 1e-12  # in A², as in Biswas et al. (2019)
+_SAME = 1e-6  # the relative difference within which two RMSEs are one optimum
+
+
+class Task(NamedTuple):
+    function: Objective
+    box: Array
+    best_known: float
+    certified: bool  # no value can be lower
+    fit_curve: float | None
+
+    @property
+    def target(self) -> float:
+        """A run at or below this has reached the best known value."""
+        return self.best_known * (1 + _SAME) + (_ZERO if self.fit_curve is None else 1e-14 * self.box[0, 1])
+
+    def is_beaten_by(self, value: float) -> bool:
+        return value < self.best_known - (self.target - self.best_known)
+
+
+def standard_problem(name: str) -> Task:
+    if name in PROBLEMS[:2]:
+        diodes = PROBLEMS.index(name) + 1
+        best_known = published("rtc_france_best_known").residual[diodes]
+        return curve_problem(load_curve("rtc_france"), diodes)._replace(best_known=best_known, certified=diodes == 1)
+    box = np.array([(0.5, 2), (0.001, 1), (50, 200)])
+    return Task(ThreePointObjective(load_datasheet(name)), box, 0.0, True, None)
+
+
+def curve_problem(curve: Curve, diodes: int) -> Task:
+    """The residual RMSE. The best known value is that of `fit_curve` in the same box."""
+    function = CurveObjective(curve, diodes=diodes, volts_per_kelvin=VOLTS_PER_KELVIN)
+    box = curve_bounds(curve, diodes)
+    fit = fit_curve(curve, diodes=diodes, objective="residual", bounds=dict(zip(function.names, box)))
+    if fit.objective != "residual":
+        raise InputError(f"{curve.name} is a dark curve, and the benchmark's objective needs a light one.")
+    function = CurveObjective(fit.curve, diodes=diodes, volts_per_kelvin=VOLTS_PER_KELVIN)  # without clipped points
+    return Task(function, np.array(box, float), fit.rmse_residual, False, fit.rmse_residual)
