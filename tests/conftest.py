@@ -1,6 +1,7 @@
 import contextlib
 import os
 import secrets
+import shutil
 import socket
 import subprocess
 import sys
@@ -10,6 +11,8 @@ from pathlib import Path
 import nbformat
 import pytest
 from hypothesis import settings
+
+import pvnb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -57,7 +60,8 @@ def make_notebook(tmp_path):
         sources[0].metadata.tags = ["parameters"]
         path = tmp_path / f"{name}.ipynb"
         path.parent.mkdir(exist_ok=True)
-        nbformat.write(nbformat.v4.new_notebook(cells=sources), path)
+        kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+        nbformat.write(nbformat.v4.new_notebook(cells=sources, metadata={"kernelspec": kernel}), path)
         return path
 
     return write
@@ -89,3 +93,41 @@ def jupyterlab():
                 server.terminate()
 
     return serve
+
+
+@pytest.fixture
+def rtc_file(tmp_path):
+    """Write the RTC France curve as an instrument might."""
+
+    def write(name):
+        curve, path = pvnb.load_curve("rtc_france"), tmp_path / name
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(
+            "V (V),I (mA)\n" + "".join(f"{v},{-1000 * i:.1f}\n" for v, i in zip(curve.voltage, curve.current))
+        )
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def wait_for():
+    def wait(condition, seconds=90):
+        deadline = time.monotonic() + seconds
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "waited in vain"
+            time.sleep(0.05)
+        return found
+
+    return wait
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("needs Chromium; on Debian: apt install chromium")
+    from playwright.sync_api import sync_playwright
+
+    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{name}" for name in quiet])

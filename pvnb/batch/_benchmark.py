@@ -28,7 +28,7 @@ class Benchmark:
 
     `summary`: best, mean, worst and sd of the final values, the share of runs that `reached` the best known value, the
     mean `evaluations` used, and the Friedman `rank`. fit_curve is listed but not ranked: it uses derivatives.
-    `problems`: the best known value, whether it is `certified`, the `target` that counts as reaching it, and `friedman_p`.
+    `problems`: the best known value, whether it is `certified`, the `target` to reach, and `friedman_p`.
     `pairwise`: Mann-Whitney tests with Holm's correction within each problem.
     `success`: the share of runs that have reached the target, against evaluations.
     `runs[problem][optimizer]` are the runs themselves, and `flags` says in words what needs a second look.

@@ -93,7 +93,8 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
         rows += [(file, curve, curve.source, messages) for curve in curves] or [(file, None, "", messages)]
     readable = [row for row in rows if row[1]]
     if request.joint and readable:
-        names, sources = (", ".join(dict.fromkeys(row[place] for row in readable)) for place in (0, 2))
+        names = ", ".join(dict.fromkeys(row[0] for row in readable))
+        sources = " | ".join(dict.fromkeys(row[2] for row in readable))
         doubts = list(dict.fromkeys(doubt for row in readable for doubt in row[3]))
         rows = [(names, [row[1] for row in readable], sources, doubts), *(row for row in rows if not row[1])]
     table = fit_curves([curve for _, curve, _, _ in rows], **request.options).astype({"cells_in_series": "Int64"})

@@ -19,7 +19,7 @@ from pvnb.fitting import fit_curve
 
 _FIELDS = {
     "cells_in_series": ("Cells in series", "1"),
-    "temp_cell": ("Cell temperature (°C)", "25"),
+    "temp_cell": ("Cell temperature (°C)", "25 for a file"),
     "voltage": ("Voltage column", "found by itself"),
     "current": ("Current column", "found by itself"),
     "voltage_unit": ("Voltage unit", "as in the file"),

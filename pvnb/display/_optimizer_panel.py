@@ -17,7 +17,7 @@ from pvnb.optimizers._search import Objective
 
 # Label and range. Whole ends make a whole-number slider.
 _SETTINGS: dict[str, tuple[str, float, float]] = {
-    "population": ("Population", 6, 200),
+    "population": ("Population", 10, 200),
     "mutation": ("Step F", 0.0, 2.0),
     "crossover": ("Crossover rate CR", 0.0, 1.0),
     "awareness_probability": ("Awareness probability", 0.0, 1.0),
@@ -33,7 +33,7 @@ _SETTINGS: dict[str, tuple[str, float, float]] = {
     "cognitive": ("Pull to its own best", 0.0, 4.0),
     "social": ("Pull to the swarm's best", 0.0, 4.0),
     "onlookers": ("Onlookers", 1, 200),
-    "pathfinders": ("Pathfinders", 4, 20),
+    "pathfinders": ("Pathfinders", 4, 9),
 }
 
 

@@ -41,7 +41,7 @@ class Panel:
         self._box.children = [*lines, self._picture, self._numbers, self._message]
         for name, control in self.controls.items():
             if control.has_trait("value"):
-                control.observe(lambda _, name=name: self._redraw(name), "value")
+                control.observe(lambda change, name=name: _is_snap(change) or self._redraw(name), "value")
         with np.errstate(all="ignore"):
             self._draw(None)  # unguarded: bad arguments should fail the cell
 
@@ -87,6 +87,16 @@ class Panel:
             Image.open(io.BytesIO(self._picture.value)).save(still, "png")
             bundle["image/png"] = base64.b64encode(still.getvalue()).decode()
         return bundle
+
+
+def _is_snap(change: Any) -> bool:
+    """The browser moves a slider to its nearest step and reports that as a change. The exact value must survive it."""
+    control = change.owner
+    if not isinstance(control, widgets.FloatSlider | widgets.FloatLogSlider):
+        return False
+    values = np.log10([change.old, change.new]) if hasattr(control, "base") else np.array([change.old, change.new])
+    old, new = (values - control.min) / control.step
+    return bool(abs(new - old) < 0.501 and abs(new - round(new)) < 1e-3)
 
 
 def look(label: str) -> dict[str, Any]:

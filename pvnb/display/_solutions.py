@@ -37,7 +37,7 @@ def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds)
     shading = axes.contourf(
         ideality, series, excess, levels=8, cmap="Greys", vmin=-0.3 * np.nanmax(excess), vmax=1.7 * np.nanmax(excess)
     )
-    axes.figure.colorbar(shading, ax=axes, label="Peak power above the datasheet's (%)")
+    axes.figure.colorbar(shading, ax=axes, label="Excess of peak power (%)")
 
 
 def _recommended(objective: ThreePointObjective) -> tuple[float, ...]:

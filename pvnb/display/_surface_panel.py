@@ -68,7 +68,7 @@ class SurfacePanel(Panel):
             current.plot([], [], color=REPRODUCED, label="model")[0],
             power.plot([], [], color=REPRODUCED)[0],
             power.plot([], [], "v", color=REPRODUCED, markersize=7, label="true peak")[0],
-            surface.plot([], [], "o", color=REPRODUCED, markersize=7, clip_on=False)[0],
+            surface.plot([], [], "o", color=REPRODUCED, markersize=7, clip_on=False, in_layout=False)[0],
         ]
         self._notice = current.text(0.5, 0.5, "", ha="center", transform=current.transAxes)
         current.legend(loc="lower left")

@@ -37,6 +37,8 @@ class Block:
 
     def heading(self, column: int) -> Heading:
         texts = [cell_text(cell_at(row, column)) for row in self.above]
+        # Beside a B, an A is a name and no unit.
+        texts = ["'A'" if text == "A" and "B" in row else text for text, row in zip(texts, self.above)]
         beside = cell_at(self.rows[0], column + 1)
         if isinstance(beside, str) and parse_unit(beside) and cell_at(self.rows[-1], column + 1) == beside:
             texts.append(beside)

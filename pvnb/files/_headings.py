@@ -41,7 +41,7 @@ def split_unit(text: str) -> tuple[str, str]:
     for found in reversed(list(_BRACKETED.finditer(text))):
         if parse_unit(found[1]):
             return f"{text[: found.start()]} {text[found.end() :]}".strip(), found[1]
-    for gap in re.finditer(r"^(?![Vv]_[Oo][Cc])|\s+in\s+|[\s_/,:]+", text):
+    for gap in re.finditer(r"^(?![Vv]_[Oo][Cc]|a$)|\s+in\s+|[\s_/,:]+", text):
         name, unit = text[: gap.start()], re.sub(r"(?i)[_ ]per[_ ]|_|(?<=A)(?=cm2)", "/", text[gap.end() :])
         # "Cell A" is a name, while "Current A" has a unit.
         if parse_unit(unit) and (
@@ -82,5 +82,5 @@ def read_heading(*texts: str) -> Heading:
     )
     text = " ".join(text for text in texts if text)
     return Heading(
-        text, name, " ".join(label.split()).strip("_-.<>() "), role, unit, "" if unit or not unread else unread[0]
+        text, name, " ".join(label.split()).strip("_-.<>()' "), role, unit, "" if unit or not unread else unread[0]
     )

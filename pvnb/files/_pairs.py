@@ -79,7 +79,7 @@ def _plain(text: str) -> str:
 
 
 def _partner(current: int, voltages: list[int], currents: list[int], headings: dict[int, Heading]) -> int:
-    alike = [column for column in voltages if headings[column].label == headings[current].label]
+    alike = [column for column in voltages if headings[column].label == headings[current].label != ""]
     if len(alike) == 1:
         return alike[0]
     leads = min(voltages) < min(currents)

@@ -18,4 +18,4 @@ def cell_count_hint(cells_in_series: int, v_oc: float) -> str:
 def ideality_warning(name: str, ideality: float, hint: str) -> str:
     if IDEALITY[0] <= ideality <= IDEALITY[1]:
         return ""
-    return f"An {name} of {ideality:.3g} per cell is implausible: real cells have about 1 to 2. {hint}".strip()
+    return f"{name} = {ideality:.3g} per cell is implausible: real cells have about 1 to 2. {hint}".strip()

@@ -78,3 +78,35 @@ def test_a_folder_of_other_files_is_left_alone(cli, tmp_path, make_notebook):
     done = cli("run", make_notebook("mine", "", "print(1)"), "--out", ".")
     assert done.returncode == 2 and "did not write" in done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["mine.ipynb"]
+
+
+@pytest.mark.parametrize("device", ["cell.csv", "{path: cell.csv, temp_cell: 33}"])
+def test_a_users_file_in_the_notebooks_on_curves(cli, tmp_path, rtc_file, device):
+    rtc_file("cell.csv")
+    done = cli("run", "02", "05", *SMALL, "-p", "device", device, "--out", "out")
+    assert done.returncode == 0, done.stderr
+    table = pd.read_csv(tmp_path / "out/02_de_rtc_france/tables/fit_curve.csv")
+    assert table["one diode fit_curve"].iloc[-1] == pytest.approx(9.8602188e-4)
+    (tmp_path / "cell.csv").unlink()
+    assert cli("check", "out/05_pattern_search_double_diode").returncode == 0
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["sensitivity", "-p", "device", "kc200gt", "-p", "diodes", "2"],
+        ["sensitivity", "-p", "device", "cell.csv", "-p", "diodes", "2"],
+        ["fit_your_datasheet", "-p", "device", "{v_oc: 0.7, i_sc: 9, v_mp: 0.6, i_mp: 8.8, cells_in_series: 1}"],
+        [
+            "fit_your_datasheet",
+            "-p",
+            "device",
+            "{v_oc: 40, i_sc: 10, v_mp: 33, i_mp: 9.4, cells_in_series: 60, alpha_sc: 0.05 %/K, beta_voc: -0.12, gamma_pmp: -0.4}",
+        ],
+        ["optimizer_benchmark", "-p", "curves", "[cell.csv]", "-p", "runs", "2", "-p", "evaluations", "100"],
+    ],
+)
+def test_the_other_notebooks_on_other_devices(cli, rtc_file, words):
+    rtc_file("cell.csv")
+    done = cli("run", *words)
+    assert done.returncode == 0, done.stderr

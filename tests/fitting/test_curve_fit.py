@@ -100,7 +100,10 @@ def test_the_cell_count_changes_only_the_ideality():
 
 def test_the_order_of_points_does_not_matter():
     order = np.random.default_rng(0).permutation(26)
-    shuffled, fit = pvnb.fit_curve(pvnb.Curve(RTC.voltage[order], RTC.current[order], temp_cell=33)), pvnb.fit_curve(RTC)
+    shuffled, fit = (
+        pvnb.fit_curve(pvnb.Curve(RTC.voltage[order], RTC.current[order], temp_cell=33)),
+        pvnb.fit_curve(RTC),
+    )
     assert shuffled.model == fit.model and shuffled.intervals.equals(fit.intervals)
 
 

@@ -57,7 +57,9 @@ def test_any_concave_datasheet(v_share, i_share, decades, cells):
 def test_a_known_model_comes_back():
     truth = dict(alpha_sc=0.004, a_ref=1.6, I_L_ref=9.0, I_o_ref=2e-10, R_sh_ref=400, R_s=0.3)
     points = singlediode(*calcparams_desoto(1000, 25, **truth))
-    sheet = pvnb.Datasheet(*(points[name] for name in FOUR), 60, alpha_sc=0.004, beta_voc=slopes(calcparams_desoto, truth)[0])
+    sheet = pvnb.Datasheet(
+        *(points[name] for name in FOUR), 60, alpha_sc=0.004, beta_voc=slopes(calcparams_desoto, truth)[0]
+    )
     found = pvnb.fit_datasheet(sheet).to_pvlib()
     assert {name: found[name] for name in truth} == pytest.approx(truth, rel=1e-4, abs=0)
 
@@ -109,7 +111,9 @@ def test_per_cent_typed_as_amperes_and_volts():
     assert '"0.038 %/K"' in warnings[0] and '"-0.282 %/K"' in warnings[1]
 
 
-@pytest.mark.parametrize("text", ["-0.282 %/K", "−0,282%/°C", "-139.59 mV/°C", "-0.13959 V/K", "-139.59 mV K-1", "-0.13959"])
+@pytest.mark.parametrize(
+    "text", ["-0.282 %/K", "−0,282%/°C", "-139.59 mV/°C", "-0.13959 V/K", "-139.59 mV K-1", "-0.13959"]
+)
 def test_units(text):
     assert pvnb.Datasheet(**HALF_CUT | {"beta_voc": text}).beta_voc == pytest.approx(-0.13959)
 

@@ -1,0 +1,108 @@
+import contextlib
+import json
+import os
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import psutil
+import pytest
+
+import pvnb
+
+pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def cluster(tmp_path_factory, wait_for):
+    """A scheduler and two workers on loopback, in a folder that holds none of the inputs."""
+    home = tmp_path_factory.mktemp("cluster")
+    with contextlib.ExitStack() as stack:
+
+        def start(*words):
+            command = [
+                sys.executable,
+                "-m",
+                "dask",
+                *words,
+                "--host",
+                "127.0.0.1",
+                "--no-dashboard",
+                "--dashboard-address",
+                "127.0.0.1:0",
+            ]
+            environment = os.environ | {"ON_WORKER": "1", "TMPDIR": str(home)}
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=home, env=environment, stderr=subprocess.DEVNULL)
+            )
+            stack.callback(process.kill)
+            return process
+
+        start("scheduler", "--port", "0", "--scheduler-file", "address.json")
+        text = wait_for(lambda: "".join(path.read_text() for path in home.glob("address.json")))
+        address = json.loads(text)["address"]
+        yield address, home, [start("worker", address, "--nthreads", "1", "--no-nanny") for _ in range(2)]
+
+
+def kernels_of(worker):
+    return psutil.Process(worker.pid).children()
+
+
+def gone(kernels):
+    return all(not kernel.is_running() or kernel.status() == "zombie" for kernel in kernels)
+
+
+def test_a_sweep_survives_a_killed_worker(cluster, cli, tmp_path, make_notebook, wait_for):
+    address, _, workers = cluster
+    (tmp_path / "offset.txt").write_text("100")
+    code = "import os, pvnb\nassert 'ON_WORKER' not in os.environ or not os.path.isabs(path)\npvnb.record(y=x * x + int(open(path).read()))"
+    words = [
+        "sweep",
+        str(make_notebook("mine", "x = 0\npath = ''", code)),
+        "--grid",
+        "x=1..6",
+        "-p",
+        "path",
+        str(tmp_path / "offset.txt"),
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "pvnb", *words, "--out", "far", "--scheduler", address], cwd=tmp_path
+    ) as sweep:
+        kernels = wait_for(lambda: kernels_of(workers[0]))
+        workers[0].kill()
+    assert sweep.returncode == 0 and cli(*words, "--out", "near").returncode == 0
+    far, near = (
+        pvnb.load_results(tmp_path / name).summary.drop(columns=["run", "seconds"]) for name in ("far", "near")
+    )
+    pd.testing.assert_frame_equal(far, near)
+    assert far.y.tolist() == [101, 104, 109, 116, 125, 136]
+    wait_for(lambda: gone(kernels), 20)
+
+
+def test_an_interrupted_sweep_ends_the_workers_kernels(cluster, tmp_path, make_notebook, wait_for):
+    address, home, workers = cluster
+    path = make_notebook("mine", "x = 0", "import time\nopen('started', 'w')\ntime.sleep(600)")
+    with subprocess.Popen([sys.executable, "-m", "pvnb", "sweep", path, "--scheduler", address], cwd=tmp_path) as sweep:
+        try:
+            wait_for(lambda: list(home.glob("*/started")))
+            kernels = [kernel for worker in workers for kernel in kernels_of(worker)]
+        finally:
+            sweep.terminate()
+    assert kernels and wait_for(lambda: gone(kernels), 30)
+
+
+def test_fits_equal_the_local_ones(cluster, cli, tmp_path, rtc_file):
+    for number in range(45):
+        rtc_file(f"data/{number}.csv")
+    (tmp_path / "data/bad.csv").write_text("nothing")
+    far, near = cli("fit", "data", "--json", "--scheduler", cluster[0]), cli("fit", "data", "--json")
+    assert (far.returncode, far.stdout) == (1, near.stdout) and len(json.loads(far.stdout)["fits"]) == 46
+
+
+def test_no_scheduler(cli, rtc_file):
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        done = cli("fit", rtc_file("a.csv"), "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
+    assert done.returncode == 2 and "No Dask scheduler" in done.stderr

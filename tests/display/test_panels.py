@@ -1,0 +1,124 @@
+import io
+import itertools
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import pvnb
+from pvnb import display, papers
+
+RTC, KC200GT = pvnb.load_curve("rtc_france"), pvnb.load_datasheet("kc200gt")
+TWO_DIODES = pvnb.fit_curve(RTC, diodes=2, bounds={"ideality": (1, 2)}).model
+
+
+def sliders(panel):
+    return {name: control for name, control in panel.controls.items() if hasattr(control, "max")}
+
+
+def ends(control):
+    return [control.base**end if hasattr(control, "base") else end for end in (control.min, control.max)]
+
+
+def assert_drawn(panel):
+    pixels = np.asarray(Image.open(io.BytesIO(panel._picture.value)).convert("RGB"))
+    assert (pixels == (0, 0x72, 0xB2)).all(axis=-1).sum() > 20  # the model's blue
+    assert panel._numbers.value and "nan" not in panel._numbers.value
+    assert "could be drawn" not in panel._message.value
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda: display.model_panel(RTC, TWO_DIODES),
+        lambda: display.model_panel(KC200GT),
+        lambda: display.model_panel(pvnb.DiodeModel(13, 1e-11, 1, 0, np.inf, cells_in_series=2200)),
+        lambda: display.model_panel(pvnb.DiodeModel(0, 1e-12, 1.5, 2, 1e6)),
+        lambda: display.surface_panel(pvnb.Datasheet(1.1, 2e-3, 0.9, 1.8e-3, 1)),
+        lambda: display.surface_panel(),
+        lambda: display.datasheet_panel(KC200GT),
+    ],
+)
+def test_every_corner_of_the_sliders(build):
+    panel = build()
+    assert_drawn(panel)
+    controls = list(sliders(panel).values())
+    for corner in itertools.product(*map(ends, controls)):
+        with panel._holding():
+            for control, value in zip(controls, corner):
+                control.value = value
+        if hasattr(panel, "_values"):
+            panel._values |= dict(zip(sliders(panel), corner))
+        panel._redraw("ideality")
+        assert_drawn(panel)
+
+
+@pytest.mark.parametrize("method", pvnb.optimizers.METHODS)
+def test_every_end_of_an_optimisers_sliders(method):
+    box = [(0.5, 2), (0.001, 1), (50, 200)]
+    panel = display.optimizer_panel(papers.ThreePointObjective(KC200GT), box, method, evaluations=600, runs=3)
+    for name, control in sliders(panel).items():
+        start = control.value
+        for value in ends(control):
+            control.value = value
+            assert panel._numbers.value and not panel._message.value, (name, value)
+        with panel._holding():
+            control.value = start
+
+
+def test_the_optimiser_panel_runs_the_settings_shown():
+    function, box = papers.CurveObjective(RTC), papers.curve_bounds(RTC, 1)
+    panel = display.optimizer_panel(function, box, "de", evaluations=900, runs=3)
+    panel.controls["crossover"].value = 0.2
+    expected = pvnb.optimizers.minimize(function, box, "de", evaluations=900, runs=3, crossover=0.2)
+    assert panel.runs.fun.tolist() == expected.fun.tolist()
+
+
+def test_the_model_comes_out_and_buttons_jump():
+    one = pvnb.fit_curve(RTC)
+    panel = display.model_panel(RTC, {"ours": one.model, "<two>": TWO_DIODES})
+    assert panel.model == one.model and f"{one.rmse:.4e}" in panel._numbers.value
+    before = panel._picture.value
+    panel.controls["resistance_series"].value = 0.1
+    assert panel.model.resistance_series == 0.1 and panel._picture.value != before
+    panel.controls["go to <two>"].click()
+    assert panel.model == TWO_DIODES
+
+
+def test_the_surface_stays_pinned_and_says_where_it_ends():
+    panel = display.surface_panel()
+    for sheet in map(pvnb.load_datasheet, ("st40", "kc200gt")):
+        panel.controls["module"].value = sheet
+        panel.controls["resistance_series"].value = 0.01
+        assert panel.model.current([0, sheet.v_mp, sheet.v_oc]) == pytest.approx([sheet.i_sc, sheet.i_mp, 0], abs=1e-9)
+        assert panel.model.key_points().p_mp > 1.01 * sheet.v_mp * sheet.i_mp
+    panel.controls["resistance_series"].value = 0.8
+    assert "No physical Rsh" in panel._message.value
+
+
+def test_errors_appear_in_the_panel_as_text():
+    panel = display.datasheet_panel(KC200GT)
+    panel.controls["beta_voc"].value = "<b>"
+    panel.controls["irradiance"].value = 500
+    assert "Cannot read beta_voc" in panel._message.value and "&lt;b&gt;" in panel._message.value
+    panel.controls["beta_voc"].value = "-0.3 %/K"
+    assert panel.fit.beta_voc == pytest.approx(-0.003 * 32.9) and not panel._message.value
+    assert panel.model == panel.fit.at(500, 25)
+
+
+def test_every_landscape():
+    panel = display.landscape_panel(RTC, pvnb.fit_curve(RTC).model)
+    pictures = set()
+    for name in panel.model.parameters:
+        panel.controls["up"].value = name
+        assert ("two different" in panel._message.value) == (name == "ideality")
+        pictures.add(panel._picture.value)
+    assert len(pictures) == 4
+
+
+def test_a_bad_option_leaves_no_stale_curve(rtc_file):
+    panel = display.curve_panel(rtc_file("cell.csv"), temp_cell=33)
+    assert panel.curve.current == pytest.approx(RTC.current) and panel.curve.temp_cell == 33
+    panel.controls["current"].value = "nothing"
+    with pytest.raises(pvnb.InputError, match="no curve"):
+        _ = panel.curve
