@@ -45,7 +45,7 @@ def cli(tmp_path):
     def run(*words, **environment):
         command = [sys.executable, "-m", "pvnb", *map(str, words)]
         done = subprocess.run(command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True)
-        assert "Traceback (most recent call last)" not in done.stderr
+        assert "Traceback (most recent call last)" not in done.stderr, done.stderr
         return done
 
     return run

@@ -29,7 +29,7 @@ def on_cluster(
         raise InputError("A scheduler needs Dask. Install it with: pip install distributed") from None
     logging.getLogger("distributed").setLevel("CRITICAL")  # it would repeat our errors with tracebacks
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         raise InputError(f"No Dask scheduler answers at {address} ({error}). Check the address.") from None
     with client:

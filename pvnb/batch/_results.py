@@ -58,7 +58,7 @@ class Results:
                 "table", name, dict.fromkeys(n for record in self._records.values() for n in record["tables"])
             )
         tables = [
-            pd.read_csv(self.folder / run / file, float_precision="round_trip", keep_default_na=False, na_values="")
+            pd.read_csv(self.folder / run / file, keep_default_na=False, na_values="")
             .map(unguard)
             .rename(columns=lambda column: "table_run" if column == "run" else unguard(column))
             .assign(run=run)

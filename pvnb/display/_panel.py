@@ -9,6 +9,7 @@ import html
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import ipywidgets as widgets
@@ -41,9 +42,13 @@ class Panel:
         self._box.children = [*lines, self._picture, self._numbers, self._message]
         for name, control in self.controls.items():
             if control.has_trait("value"):
-                control.observe(lambda change, name=name: _is_snap(change) or self._redraw(name), "value")
+                control.observe(partial(self._on_change, name), "value")
         with np.errstate(all="ignore"):
             self._draw(None)  # unguarded: bad arguments should fail the cell
+
+    def _on_change(self, name: str, change: Any) -> None:
+        if not _is_snap(change):
+            self._redraw(name)
 
     def _redraw(self, changed: str | None = None) -> None:
         if self._held:

@@ -57,7 +57,8 @@ def gone(kernels):
 def test_a_sweep_survives_a_killed_worker(cluster, cli, tmp_path, make_notebook, wait_for):
     address, _, workers = cluster
     (tmp_path / "offset.txt").write_text("100")
-    code = "import os, pvnb\nassert 'ON_WORKER' not in os.environ or not os.path.isabs(path)\npvnb.record(y=x * x + int(open(path).read()))"
+    code = "import os, pvnb\nassert 'ON_WORKER' not in os.environ or not os.path.isabs(path)\n"
+    code += "pvnb.record(y=x * x + int(open(path).read()))"
     words = [
         "sweep",
         str(make_notebook("mine", "x = 0\npath = ''", code)),

@@ -101,7 +101,8 @@ def test_a_users_file_in_the_notebooks_on_curves(cli, tmp_path, rtc_file, device
             "fit_your_datasheet",
             "-p",
             "device",
-            "{v_oc: 40, i_sc: 10, v_mp: 33, i_mp: 9.4, cells_in_series: 60, alpha_sc: 0.05 %/K, beta_voc: -0.12, gamma_pmp: -0.4}",
+            "{v_oc: 40, i_sc: 10, v_mp: 33, i_mp: 9.4, cells_in_series: 60,"
+            " alpha_sc: 0.05 %/K, beta_voc: -0.12, gamma_pmp: -0.4}",
         ],
         ["optimizer_benchmark", "-p", "curves", "[cell.csv]", "-p", "runs", "2", "-p", "evaluations", "100"],
     ],

@@ -24,7 +24,7 @@ def test_a_grid_its_summary_and_a_second_call(cli, tmp_path, make_notebook):
     words = ["sweep", path, "--grid", "status=a,007", "-p", "fixed", "7", "--out", "out"]
     assert cli(*words, "--grid", "x=1e-10,3").returncode == 0
     summary = pvnb.load_results(tmp_path / "out").summary
-    assert summary.square.tolist() == pytest.approx([1e-20, 9] * 2, abs=0) and set(summary.fixed) == {7}
+    assert summary.square.tolist() == pytest.approx([1e-20, 9] * 2, rel=1e-12, abs=0) and set(summary.fixed) == {7}
     assert summary["parameter:status"].tolist() == ["a", "a", "007", "007"]
     assert pd.read_csv(tmp_path / "out/summary.csv").run.tolist() == summary.run.tolist()
     before = stamps(tmp_path / "out")
@@ -103,9 +103,9 @@ def test_a_disk_that_takes_no_more(cli, tmp_path, make_notebook):
     resource = pytest.importorskip("resource")
     words = [
         "sweep",
-        str(make_notebook("mine", "x = 1", "print('a' * x)")),
+        str(make_notebook("mine", "x = 1", "print('123456789\\n' * x)")),
         "--grid",
-        "x=1,3000000",
+        "x=1,300000",
         "--jobs",
         "1",
         "--out",

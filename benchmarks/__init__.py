@@ -1,0 +1,1 @@
+"""Speed, each figure as a ratio to a peer in the same run. docs/performance.md has the method."""

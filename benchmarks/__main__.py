@@ -1,0 +1,33 @@
+"""`python -m benchmarks`: all of them, or those named. A ratio is the peer's time over ours."""
+
+from functools import partial
+from pathlib import Path
+
+import click
+
+from benchmarks import curves, datasheets, five_papers, optimizers, sliders, sweeps
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+
+
+@click.command(help=__doc__)
+@click.argument(
+    "names", nargs=-1, type=click.Choice(["curve", "batch", "datasheets", "sliders", "de", "sweep", "papers"])
+)
+@click.option("--curves", "curves_file", type=_FILE, help="PVsyst_demo.csv, from pvlib's tests/data.")
+@click.option("--peers", type=_FILE, help="The Python of an environment with mealpy and pygmo.")
+def main(names: tuple[str, ...], curves_file: Path | None, peers: Path | None) -> None:
+    every = {
+        "curve": curves.one_curve,
+        "batch": partial(curves.batch, curves_file),
+        "datasheets": datasheets.cec_table,
+        "sliders": sliders.drags,
+        "de": partial(optimizers.cost_per_evaluation, peers),
+        "sweep": sweeps.short_runs,
+        "papers": five_papers.rerun,
+    }
+    for name in names or every:
+        every[name]()  # type: ignore[operator]
+
+
+main()
