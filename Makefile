@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test quick lint lab refresh
+.PHONY: run test quick lint lab refresh seeds benchmark
 
 run: $(READY)  ## rerun the five papers into results/
 	$(BIN)/pvnb run
@@ -23,6 +23,14 @@ lab: $(READY)  ## open the notebooks in JupyterLab
 
 refresh: $(READY)  ## rewrite the committed notebooks and results/reference/
 	$(BIN)/python .ci/refresh.py
+	$(BIN)/python .ci/findings.py
+
+seeds: $(READY)  ## the five papers over ten seeds, into results/reference/
+	$(BIN)/python .ci/seeds.py
+	$(BIN)/python .ci/findings.py
+
+benchmark: $(READY)  ## every speed figure beside its peer; options go in WITH
+	$(BIN)/python -m benchmarks $(WITH)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pvnb needs Python 3.11 or later: make PYTHON=python3.11")'

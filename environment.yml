@@ -5,6 +5,7 @@ channels:
   - nodefaults
 dependencies:
   - python>=3.11
+  - charset-normalizer==3.5.3
   - click==8.5.1
   - filelock==4.7.0
   - ipykernel==7.4.0

@@ -15,7 +15,8 @@ from hypothesis import settings
 import pvnb
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
-settings.load_profile("seeded")
+settings.register_profile("thorough", deadline=None, max_examples=1500, database=None)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 ROOT = Path(__file__).parent.parent
 

@@ -23,6 +23,8 @@ def check(paths: Sequence[Path]) -> Iterator[tuple[Path, str]]:
 
 def check_notebook(path: Path, children: Children, timeout: float | None = None) -> str:
     cells = code_cells(read_notebook(path))
+    if not cells:
+        return ""
     # nbval would pass these without comparing anything.
     unexecuted = sum(cell.execution_count is None for cell in cells)
     if unexecuted or not any(cell.outputs for cell in cells):

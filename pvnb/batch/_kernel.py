@@ -1,13 +1,14 @@
 """papermill on this environment's Python, whatever kernels the user has registered."""
 
 import contextlib
+import itertools
 import os
 import re
 import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,6 @@ def run_cells(
                 resources={"metadata": {"path": str(folder)}},
                 store_widget_state=False,
                 record_timing=False,
-                coalesce_streams=True,
                 on_cell_executed=lambda **_: on_cell(),
             )
             error = _cell_error(notebook)
@@ -119,3 +119,15 @@ def _tidy(notebook: NotebookNode) -> None:
             del cell.metadata["tags"]
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop(_WIDGET, None)
+        if "outputs" in cell:
+            cell.outputs = list(_with_joined_streams(cell.outputs))
+
+
+def _with_joined_streams(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """nbclient's own joining takes quadratic time on a long line."""
+    for stream, group in itertools.groupby(outputs, lambda output: output.get("name")):
+        if stream is None:
+            yield from group
+        else:
+            text = re.sub(r"(?m)^.*\r(?=[^\n])", "", "".join(output.text for output in group))
+            yield NotebookNode(output_type="stream", name=stream, text=text)

@@ -10,6 +10,8 @@ from pvnb.batch._notebooks import bundled_notebooks
 from pvnb.errors import InputError
 from pvnb.files._writing import write_atomically
 
+_START_PAGE = "00_start_here.ipynb"
+
 
 def lab(folder: Path, options: Sequence[str]) -> int:
     """Copy the notebooks that `folder` lacks, and serve it until JupyterLab ends."""
@@ -19,6 +21,8 @@ def lab(folder: Path, options: Sequence[str]) -> int:
         if not (folder / source.name).exists():
             write_atomically(folder / source.name, source.read_bytes())
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder.resolve()}", *options]
+    if not any("default_url" in option for option in options):
+        command.append(f"--LabApp.default_url=/lab/tree/{_START_PAGE}")
     if hasattr(os, "geteuid") and os.geteuid() == 0:
         command.append("--allow-root")  # as in a container, where there is no other user
     # This environment's kernel goes before a "python3" that the user has registered.

@@ -14,6 +14,8 @@ from pvnb.files._table import Rows, cell_at, cell_text
 
 _WITH_UNIT = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)\s*([mµμunpk]?[AV]\S*)")
 
+_NO_VALUE = ("", "nan", "inf", "-inf", "n/a", "na", "#n/a", "-")
+
 
 @dataclass
 class Block:
@@ -56,10 +58,12 @@ def find_blocks(table: Rows) -> list[Block]:
             gap.append((line, row))
             continue
         if not blocks or (gap and not _continues(blocks[-1], [row for _, row in gap], numeric)):
-            blocks.append(_new_block([row for _, row in gap], numeric, blocks))
-        else:  # rows with a missing value stay in the block, to be reported
-            blocks[-1].lines += [line for line, _ in gap]
-            blocks[-1].rows += [row for _, row in gap]
+            end = max((place + 1 for place, (_, above) in enumerate(gap) if not _lacks_a_value(above, row)), default=0)
+            blocks.append(_new_block([row for _, row in gap[:end]], numeric, blocks))
+            gap = gap[end:]
+        # Rows with a missing value stay in the block, to be reported.
+        blocks[-1].lines += [line for line, _ in gap]
+        blocks[-1].rows += [row for _, row in gap]
         gap = []
         blocks[-1].rows.append(row)
         blocks[-1].lines.append(line)
@@ -89,9 +93,16 @@ def _heads(row: list[Cell], below: list[Cell]) -> bool:
     return any(isinstance(a, str) and isinstance(b, float) and _role(a) == "voltage" for a, b in zip(row, below))
 
 
+def _lacks_a_value(row: list[Cell], whole: list[Cell]) -> bool:
+    """Whether a row is like the whole one below it but for a number, and is no "Area: 0.16"."""
+    numbers = [isinstance(cell, float) and isinstance(cell_at(whole, column), float) for column, cell in enumerate(row)]
+    labelled = isinstance(row[0], str) and isinstance(whole[0], float) and row[0].lower() not in _NO_VALUE
+    return len(row) == len(whole) and any(numbers) and not labelled and not _heads(row, whole)
+
+
 def _texts_above(row: list[Cell], numeric: list[int]) -> int:
     cells = [cell_at(row, column) for column in numeric]
-    return sum(isinstance(cell, str) and cell.lower() not in ("", "nan", "n/a", "na", "#n/a", "-") for cell in cells)
+    return sum(isinstance(cell, str) and cell.lower() not in _NO_VALUE for cell in cells)
 
 
 def _is_heading(row: list[Cell], numeric: list[int]) -> bool:
@@ -129,11 +140,10 @@ def _belongs_above(row: list[Cell], below: list[Cell], numeric: list[int]) -> bo
     only_units = sum(heading.unit is not None and not heading.name for heading in headings) > 1
     repeated = len({heading.text for heading in headings}) < len(headings)
     named = any(_role(cell_text(cell_at(row, column))) == "voltage" for column in numeric)
-    return (
-        repeated
-        or (named and (only_units or "voltage" not in [heading.role for heading in headings] or len(numeric) > 2))
-        or (only_units and len(row) == len(below))
-    )
+    incomplete = not {"voltage", "current"} <= {heading.role for heading in headings}
+    if repeated or (only_units and len(row) == len(below)):
+        return True
+    return named and (only_units or incomplete or len(numeric) > 2)
 
 
 def _title(gap: Rows) -> str:

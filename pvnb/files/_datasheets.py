@@ -96,6 +96,8 @@ def _modules(rows: Rows, file: str, doubts: list[str]) -> list[dict[str, Cell | 
         only_units = {key: unit for key, (name, unit) in stated.items() if unit and not name}
         if len(only_units) > 1 or (not modules and row and _UNIT_ROW.fullmatch(cell_text(row[0]))):
             units |= only_units
+        elif row and cell_text(row[0]).lower() in ("total", "sum"):
+            doubts.append(f"Line {line} is a total, and is left out.")
         elif row != heading and (
             sum(cell != "" for cell in cells.values()) > 1 or "name" in cells and _is_name_alone(cells["name"])
         ):
@@ -105,7 +107,7 @@ def _modules(rows: Rows, file: str, doubts: list[str]) -> list[dict[str, Cell | 
 
 
 def _is_name_alone(cell: Cell) -> bool:
-    return cell != "" and not cell_text(cell).startswith("#")
+    return cell != "" and cell_text(cell)[0].isalnum()
 
 
 def _with_unit(cell: Cell, unit: str) -> Cell | None:

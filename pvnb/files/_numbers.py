@@ -2,20 +2,26 @@
 
 import math
 import re
+import unicodedata
 from collections import Counter
 
 from pvnb.errors import InputError
 
 Cell = float | str
 
-_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*(?P<rest>(?!(?P=group))[.,]\d+)?")
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_NEGATIVE = re.compile(r"\((\d*[.,]\d+)\)|(\d[\d.,]*)-")  # as accountants write it
+
+
+def _plain(text: str) -> str:
+    text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)).removeprefix("'")
+    return f"-{found[1] or found[2]}" if (found := _NEGATIVE.fullmatch(text)) else text
 
 
 def looks_numeric(text: str) -> bool:
-    text = text.translate(_SIGNS)
+    text = _plain(text)
     return bool(_NUMBER.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
@@ -27,7 +33,7 @@ def with_numbers(rows: list[list[str]], name: str, comma_by_default: bool) -> li
         cells: list[Cell] = list(texts)
         for column, text in enumerate(texts):
             if not _PLAIN.fullmatch(text):
-                text = text.translate(_SIGNS).removeprefix("'")
+                text = _plain(text)
             if grouped := _GROUPED.fullmatch(text):
                 if grouped["group"] in ".," and not grouped["rest"] and text.count(grouped["group"]) == 1:
                     doubtful.append((line, column, text, grouped["group"]))

@@ -31,7 +31,8 @@ def read_tables(content: bytes, name: str) -> dict[str, Rows]:
     lines = text.split("\n")
     sample = lines[:400] + lines[400 :: 1 + len(lines) // 400]
     scores = {delimiter: _numeric_share(sample, delimiter) for delimiter in _DELIMITERS}
-    delimiter = next(mark for mark in _DELIMITERS if scores[mark] >= 0.6 * max(scores.values()))
+    best = max(scores.values())
+    delimiter = next(mark for mark in _DELIMITERS if scores[mark] >= (0.8 if mark == "," else 0.6) * best)
     if not scores[delimiter]:
         delimiter = max(_DELIMITERS[:-1], key=text.count)
     if text.count(delimiter) + len(lines) > _MAX_CELLS * (5 if delimiter == " " else 1):

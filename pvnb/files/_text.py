@@ -13,7 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = ("cp1252", "cp850", "cp932", "gbk", "mac_roman", "latin-1")
+_WESTERN, _OTHER_SCRIPTS = ["cp1252", "cp850", "mac_roman"], ["cp1251", "cp932", "gbk", "cp949"]
 _UNIT_SIGNS = re.compile("[µμ][AV]|m²|°[CK]|℃")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -37,7 +37,7 @@ def decode(content: bytes, name: str) -> str:
         raise InputError(f"{name} is empty. Check that it was saved completely.")
     if len(_CONTROL.findall(text[:20_000])) > 0.005 * len(text[:20_000]):
         raise InputError(f"{name} is a binary file. Export it as CSV, text or xlsx.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").replace("\xa0", " ")
 
 
 def _decoded(content: bytes) -> str:
@@ -48,9 +48,18 @@ def _decoded(content: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
             return content.decode(encoding, "replace")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        # A table of numbers has too few letters to guess a language from. What matters is that its units come out.
-        texts = (content.decode(page, "replace") for page in _CODE_PAGES)
-        return max(texts, key=lambda text: len(_UNIT_SIGNS.findall(text)))
+    text = content.decode(errors="replace")
+    if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):  # UTF-8, but for a stray byte
+        return text
+    return content.decode(_code_page(content), "replace")
+
+
+def _code_page(content: bytes) -> str:
+    """A table has few letters to guess a language from. What matters most is that its units come out."""
+    sample = b" ".join(dict.fromkeys(re.findall(rb"[ -~]{0,12}(?:[\x80-\xff][ -~]{0,12})+", content[:200_000])))
+    likely = list(_WESTERN)
+    if re.search(rb"[\x80-\xff]{3}", sample):  # whole words in another script
+        from charset_normalizer import from_bytes
+
+        likely[:0] = [match.encoding for match in from_bytes(sample, cp_isolation=_OTHER_SCRIPTS)]
+    return max([*likely, *_OTHER_SCRIPTS], key=lambda page: len(_UNIT_SIGNS.findall(sample.decode(page, "replace"))))

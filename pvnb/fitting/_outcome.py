@@ -15,7 +15,7 @@ from pvnb.fitting._problem import pose
 from pvnb.fitting._search import search
 from pvnb.fitting._shape import LEAST_DENT, shape_warning
 
-NO_FIT = "No model within the bounds gives finite currents. Check the bounds, and cells_in_series."
+NO_FIT = "No diode model comes near these points. Check the columns, and any bounds against cells_in_series."
 _POOR, _POOR_IN_THE_DARK = 0.01, 0.1  # RMSE over the largest generated current; RMSE of the logarithm
 
 
@@ -29,9 +29,9 @@ class Outcome:
         self.names = parameter_names((limits.shape[1] - 3) // 2)
         self.problem = pose(group, limits)
         self._found = search(self.problem, self.objective)
-        self.failed = ~np.isfinite(self._found.cost)
         self._x = self._in_order(self._found.x)
         self.parameters = np.fmin(np.fmax(self.problem.parameters(self._x), limits[0]), limits[1])
+        self.failed = ~np.isfinite(self._found.cost)
 
     @tight_loop()
     def score(self, objective: str) -> Array:

@@ -20,7 +20,7 @@ from pvnb.fitting._points import Points
 
 Bounds = Mapping[str, Sequence[float]]
 
-NO_DIODE = -800.0  # ln I0, for which I0 is exactly 0
+_NO_DIODE, _LEAST_FIRST_DIODE = -800.0, -600.0  # ln I0; the first gives exactly 0
 # Vmax / a, whatever the cell count. Real devices lie between 5 and 50.
 _SHARPNESS = (1.0, 200.0)
 
@@ -102,7 +102,8 @@ def pose(group: Sequence[Points], limits: Array) -> Problem:
 
     low, high = np.fmax(limits[0], 0) / units, np.fmin(limits[1], np.inf) / units
     for ends in (low, high):
-        ends[:, 1:-2:2] = np.maximum(np.log(ends[:, 1:-2:2]), NO_DIODE)
+        ends[:, 1:-2:2] = np.maximum(np.log(ends[:, 1:-2:2]), _NO_DIODE)
+    low[:, 1] = np.maximum(low[:, 1], np.minimum(_LEAST_FIRST_DIODE, high[:, 1]))
     low[:, 2::2], high[:, 2::2] = 1 / high[:, 2::2], 1 / low[:, 2::2]
     least, most = low[:, 2:-2:2], high[:, 2:-2:2]
     least[:] = np.where(least > 0, least, np.minimum(_SHARPNESS[0], most))

@@ -18,6 +18,7 @@ def cga(search: Search, *, population: int = 20) -> None:
     x = search.uniform(population)
     values = search.evaluate(x)
     for _ in search.progress(population):
+        x, values = search.without_ended_runs(x, values)
         members = search.pick(x, search.integers(population, population))
         stock = np.where(place <= search.integers(population), members, search.uniform(population))
         mother, father = search.pick(stock, search.integers(population, 2, population)).swapaxes(0, 1)

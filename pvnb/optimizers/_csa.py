@@ -16,6 +16,7 @@ def csa(search: Search, *, population: int = 20, awareness_probability: float = 
     x = search.uniform(population)
     memory, memory_values = x.copy(), search.evaluate(x)
     for t, total in search.progress(population):
+        x, memory, memory_values = search.without_ended_runs(x, memory, memory_values)
         r_step, r_flight, r_aware = search.random(3, population)
         flight = flight_length * (1 - t / total) * r_flight
         followed = search.pick(memory, search.integers(population, population))

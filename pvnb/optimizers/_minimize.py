@@ -129,6 +129,7 @@ def minimize(
 
 
 def result_of(search: Search) -> Runs:
+    search.finish()
     if (search.best_value == np.inf).any():
         raise InputError("The function gave only NaN or inf in at least one run. Check it, and check the bounds.")
     used = search.evaluations.max()

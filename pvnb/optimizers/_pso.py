@@ -25,6 +25,7 @@ def pso(
     velocity = np.zeros_like(x)
     speed_limit = 0.1 * search.span
     for t, total in search.progress(population):
+        x, velocity, own_best, own_best_values = search.without_ended_runs(x, velocity, own_best, own_best_values)
         inertia = inertia_start - (inertia_start - inertia_end) * t / total
         r1, r2 = search.random(2, search.dimensions, population)
         velocity = inertia * velocity + cognitive * r1 * (own_best - x) + social * r2 * (search.best_x - x)

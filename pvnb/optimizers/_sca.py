@@ -18,6 +18,7 @@ def sca(search: Search, *, population: int = 20, stall: int | None = None) -> No
     values = search.evaluate(x)
     last_gain = np.zeros(search.runs)
     for t, total in search.progress(population):
+        x, values, last_gain = search.without_ended_runs(x, values, last_gain)
         r1 = 1 - t / total
         r2, (r3, r4) = search.random(search.dimensions, population), search.random(2, population)
         # A cosine is a sine a quarter turn on. Single precision is ample for a random factor, and far quicker.

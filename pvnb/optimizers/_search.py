@@ -15,6 +15,7 @@ Objective = Callable[[Array], Array]
 
 MAX_EVALUATIONS = 10**10
 CHECKPOINTS = np.unique(np.geomspace(1, 100 * MAX_EVALUATIONS, 12 * 50 + 1).round().astype(np.int64))
+_PER_RUN = ("_numbers", "best_x", "best_value", "evaluations", "active", "stop_reason", "improvements")
 
 
 class Search:
@@ -43,7 +44,8 @@ class Search:
         self.improvements = np.full((len(CHECKPOINTS), runs), np.inf)
         self._running = runs
         self._offered = 0  # no run has used more evaluations than this
-        self._columns = np.arange(runs)
+        self._columns, self._numbers = np.arange(runs), np.arange(runs)
+        self._set_aside: list[dict[str, Array]] = []
 
     @property
     def running(self) -> bool:
@@ -63,6 +65,23 @@ class Search:
         self.stop_reason[runs & self.active] = reason
         self.active &= ~runs
         self._running = int(np.count_nonzero(self.active))
+
+    def without_ended_runs(self, *arrays: Array) -> tuple[Array, ...]:
+        """Once a tenth of the runs have ended, set them aside, and drop them from an algorithm's own arrays too."""
+        if not 0 < self._running <= 0.9 * self.runs:
+            return arrays
+        going = self.active
+        self._set_aside.append({name: getattr(self, name).compress(~going, axis=-1) for name in _PER_RUN})
+        vars(self).update({name: getattr(self, name).compress(going, axis=-1) for name in _PER_RUN})
+        self.runs, self._columns = self._running, np.arange(self._running)
+        return tuple(array.compress(going, axis=-1) for array in arrays)
+
+    def finish(self) -> None:
+        """Bring back the runs that were set aside, in their first order."""
+        parts = [vars(self), *self._set_aside]
+        order = np.concatenate([part["_numbers"] for part in parts]).argsort()
+        vars(self).update({name: np.concatenate([part[name] for part in parts], -1)[..., order] for name in _PER_RUN})
+        self._set_aside = []
 
     def random(self, *shape: int) -> Array:
         """Uniform numbers in [0, 1), with the axis of runs appended to the shape."""

@@ -103,9 +103,9 @@ def test_a_disk_that_takes_no_more(cli, tmp_path, make_notebook):
     resource = pytest.importorskip("resource")
     words = [
         "sweep",
-        str(make_notebook("mine", "x = 1", "print('123456789\\n' * x)")),
+        str(make_notebook("mine", "x = 1", "print('a' * x)")),
         "--grid",
-        "x=1,300000",
+        "x=1,3000000",
         "--jobs",
         "1",
         "--out",

@@ -80,6 +80,7 @@ def test_any_way_of_saving(read, marks, encoding, newline, sign, leads, directio
         "Spannung in V,Strom in mA",
         "V_PV [V],I_PV [mA]",
         "Voltage,Current\nV,mA",
+        "Voltage (V),Current (mA)\nV,-",
         "Bias,Cell 1\n(V),(mA)",
         "WE(1).Potential (V),WE(1).Current (mA)",
         "# V (Volts), I (milliamps)",
@@ -160,6 +161,17 @@ def test_what_is_assumed_is_said(read):
         len(read("V (V),I (A)\n" + rows(V, [*AMPS[:5], "oops", 9.91e37, "", *AMPS[8:]]), "line 7, 8, 9")[0].voltage)
         == 30
     )
+
+
+def test_a_gap_in_the_first_row_is_reported_too(read):
+    assert len(read("V (V),I (A)\n" + rows(["n/a", *V[1:]], AMPS), "line 2")[0].voltage) == 32
+
+
+@pytest.mark.parametrize(
+    "name, encoding", [("Солнечный элемент", "cp1251"), ("太陽電池のサンプル", "cp932"), ("Zelle ä", "cp1252")]
+)
+def test_names_in_legacy_code_pages(read, name, encoding):
+    assert read(f"V (V),{name} (A),b (A)\n{rows(V, AMPS, AMPS / 2)}".encode(encoding))[0].name == name
 
 
 def test_units_from_a_summary_beside_the_data(read):

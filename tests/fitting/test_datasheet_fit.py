@@ -15,7 +15,7 @@ KC200GT = pvnb.Datasheet(32.9, 8.21, 26.3, 7.61, 54, alpha_sc=3.18e-3, beta_voc=
 
 
 def assert_meets(model, sheet):
-    points = singlediode(**model.to_pvlib()) if len(model.ideality) == 1 else vars(model.key_points())
+    points = singlediode(**model.to_pvlib(), method="brentq") if len(model.ideality) == 1 else vars(model.key_points())
     assert [points[name] for name in FOUR] == pytest.approx([getattr(sheet, name) for name in FOUR], rel=1e-6, abs=0)
     assert all(0 < value < np.inf for value in model.parameters.values())
 

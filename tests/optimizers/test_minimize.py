@@ -114,3 +114,17 @@ def test_iterations_target_and_stall_end_a_run():
 def test_bad_arguments_are_named(change, words):
     with pytest.raises(pvnb.InputError, match=words):
         minimize(**{"function": bowl, "bounds": BOX, "evaluations": 200} | change)
+
+
+@pytest.mark.parametrize("method", ["sca", "csa", "pso", "cga"])
+def test_runs_that_end_early_keep_their_own_results(method):
+    calls = []
+
+    def bowl(x):
+        calls.append(x.shape[1])
+        return ((x - 0.3) ** 2).sum(axis=0)
+
+    runs = pvnb.optimizers.minimize(bowl, [(-1, 2)] * 2, method, runs=40, evaluations=4000, target=1e-5)
+    assert len(set(runs.evaluations)) > 5 and runs.evaluations.sum() == sum(calls)
+    assert runs.fun.tolist() == bowl(runs.x.T).tolist() == runs.history.iloc[-1].tolist()
+    assert ((runs.stop_reason == "target") == (runs.fun <= 1e-5)).all()

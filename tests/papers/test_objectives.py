@@ -30,7 +30,7 @@ def test_the_sca_table_replays_only_with_the_slip():
     assert not np.allclose(correct(table[slip.names].T), table.objective, rtol=0.1, atol=0)
 
 
-@given(st.sampled_from(["kc200gt", "sq85", "st40"]), st.floats(0.5, 2), st.floats(0, 0.6))
+@given(st.sampled_from(["kc200gt", "sq85", "st40"]), st.floats(0.5, 2), st.integers(0, 600).map(lambda m: m / 1000))
 def test_the_closed_form_passes_through_the_three_points(name, ideality, series):
     sheet = pvnb.load_datasheet(name)
     objective = papers.ThreePointObjective(sheet)

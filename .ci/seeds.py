@@ -1,0 +1,28 @@
+"""`make seeds`: sweep the five papers over ten seeds, and store how often each verdict holds."""
+
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import pvnb
+from pvnb.batch._notebooks import paper_notebooks
+from pvnb.files._writing import csv_text, write_atomically
+from pvnb.papers._ledger import VERDICTS
+
+RESULTS = Path(__file__).parent.parent / "results"
+
+
+def main() -> None:
+    sweeps = [pvnb.sweep(path, {"seed": range(10)}, out=RESULTS / f"seeds-{path.stem}") for path in paper_notebooks()]
+    if any((sweep.summary.status != "ok").any() for sweep in sweeps):
+        sys.exit("A run failed, so nothing was replaced.")
+    claims = pd.concat([sweep.claims for sweep in sweeps])
+    counts = pd.get_dummies(claims.verdict).reindex(columns=VERDICTS[:3], fill_value=0)
+    table = counts.groupby([claims[name].to_numpy() for name in ("notebook", "claim", "source")], sort=False).sum()
+    table = table.reset_index(names=["notebook", "claim", "source"])
+    write_atomically(RESULTS / "reference" / "verdicts_over_ten_seeds.csv", csv_text(table))
+
+
+if __name__ == "__main__":
+    main()
