@@ -77,7 +77,7 @@ class Finder:
         for pattern in dict.fromkeys(name for source in sources for name in _names_in(source)):
             for base in (self._notebook.parent, Path()):
                 is_pattern = "*" in pattern and "**" not in pattern and re.search(r"\.\w+$", pattern)
-                names = sorted(glob.glob(pattern, root_dir=base)) if is_pattern else [pattern]
+                names = _matches(pattern, base) if is_pattern else [pattern]
                 paths = {name: path for name in names if (path := _existing(name, [base]))}
                 for name, path in paths.items():
                     if _stays_inside(PurePath(name)):
@@ -121,6 +121,12 @@ def _existing(text: str, bases: Iterable[Path]) -> Path | None:
     if not re.search(r"\w", text):  # "." and "/" are more often separators
         return None
     return next((base / text for base in bases if os.path.isfile(base / text) or os.path.isdir(base / text)), None)
+
+
+def _matches(pattern: str, base: Path) -> list[str]:
+    """But not in a results folder, where a sweep would find its own output."""
+    names = sorted(glob.glob(pattern, root_dir=base))
+    return [name for name in names if not any((base / folder / MARKER).exists() for folder in Path(name).parents)]
 
 
 def _files_in(path: Path) -> Iterator[Path]:

@@ -9,7 +9,7 @@ from pvnb.errors import InputError
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _SPELLED = {"kilo": "k", "milli": "m", "micro": "u", "nano": "n", "volts": "v", "volt": "v", "percent": "%", "pct": "%"}
-_SPELLED |= {"amperes": "a", "ampere": "a", "amps": "a", "amp": "a", "μ": "u", "−": "-", "–": "-"}
+_SPELLED |= {"amperes": "a", "ampere": "a", "amps": "a", "amp": "a", " dc": "", "μ": "u", "−": "-", "–": "-"}
 _AREAS = {"cm": 1.0, "m": 1e4, "mm": 0.01}  # in cm²
 _UNIT = re.compile(
     r"(?P<prefix>[kmunp]?)(?P<base>[vaw%])"

@@ -41,8 +41,12 @@ class Block:
         texts = [cell_text(cell_at(row, column)) for row in self.above]
         # Beside a B, an A is a name and no unit.
         texts = ["'A'" if text == "A" and "B" in row else text for text, row in zip(texts, self.above)]
-        beside = cell_at(self.rows[0], column + 1)
-        if isinstance(beside, str) and parse_unit(beside) and cell_at(self.rows[-1], column + 1) == beside:
+        beside = cell_at(self.rows[len(self.rows) // 2], column + 1)
+        if (
+            isinstance(beside, str)
+            and parse_unit(beside)
+            and cell_at(self.rows[len(self.rows) // 3], column + 1) == beside
+        ):
             texts.append(beside)
         return read_heading(*texts, self.units.get(column, ""))
 
@@ -58,7 +62,10 @@ def find_blocks(table: Rows) -> list[Block]:
             gap.append((line, row))
             continue
         if not blocks or (gap and not _continues(blocks[-1], [row for _, row in gap], numeric)):
-            end = max((place + 1 for place, (_, above) in enumerate(gap) if not _lacks_a_value(above, row)), default=0)
+            headed = any(_is_heading(above, numeric) for _, above in gap)
+            end = len(gap)
+            while end and _lacks_a_value(gap[end - 1][1], row, headed):
+                end -= 1
             blocks.append(_new_block([row for _, row in gap[:end]], numeric, blocks))
             gap = gap[end:]
         # Rows with a missing value stay in the block, to be reported.
@@ -93,10 +100,10 @@ def _heads(row: list[Cell], below: list[Cell]) -> bool:
     return any(isinstance(a, str) and isinstance(b, float) and _role(a) == "voltage" for a, b in zip(row, below))
 
 
-def _lacks_a_value(row: list[Cell], whole: list[Cell]) -> bool:
+def _lacks_a_value(row: list[Cell], whole: list[Cell], headed: bool) -> bool:
     """Whether a row is like the whole one below it but for a number, and is no "Area: 0.16"."""
     numbers = [isinstance(cell, float) and isinstance(cell_at(whole, column), float) for column, cell in enumerate(row)]
-    labelled = isinstance(row[0], str) and isinstance(whole[0], float) and row[0].lower() not in _NO_VALUE
+    labelled = not headed and _texts_above(row, [0]) and isinstance(whole[0], float)
     return len(row) == len(whole) and any(numbers) and not labelled and not _heads(row, whole)
 
 
@@ -141,7 +148,7 @@ def _belongs_above(row: list[Cell], below: list[Cell], numeric: list[int]) -> bo
     repeated = len({heading.text for heading in headings}) < len(headings)
     named = any(_role(cell_text(cell_at(row, column))) == "voltage" for column in numeric)
     incomplete = not {"voltage", "current"} <= {heading.role for heading in headings}
-    if repeated or (only_units and len(row) == len(below)):
+    if repeated or (only_units and len(row) == len(below) and all(isinstance(cell, str) for cell in row)):
         return True
     return named and (only_units or incomplete or len(numeric) > 2)
 

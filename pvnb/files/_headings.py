@@ -20,6 +20,7 @@ _OTHER_WORDS = (
     "monitor index point no status resistance r log ln step ff efficiency"
 )
 _OTHER = set(_OTHER_WORDS.split())
+_WEAK = {"t", "p", "r", "no", "point", "step"}  # a unit outranks these, as in "No. 2 (mA)"
 _MOST_WORDS = 8  # among more, a lone V or I is prose
 _FILLER = {"density", "measured", "meas", "in"}
 _ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "current"}
@@ -37,7 +38,7 @@ class Heading(NamedTuple):
 
 def split_unit(text: str) -> tuple[str, str]:
     """Such as ("J", "mA/cm2") for "J [mA/cm2]", "J / mA/cm2" or "J_mA_cm2"."""
-    text = unicodedata.normalize("NFKC", text[:200]).strip("#: ")
+    text = re.sub(r"(?<=V) vs\.? [^)\]]*", "", unicodedata.normalize("NFKC", text[:200]).strip("#: "))
     for found in reversed(list(_BRACKETED.finditer(text))):
         if parse_unit(found[1]):
             return f"{text[: found.start()]} {text[found.end() :]}".strip(), found[1]
@@ -72,7 +73,7 @@ def read_heading(*texts: str) -> Heading:
     role = (spelled_out or (roles if len(own) <= _MOST_WORDS else []) or [""])[0]
     if unit:
         role = _ROLE_OF_UNIT.get(unit[0], "other")
-    if {word for word in own if word in _OTHER and (len(word) > 1 or not role)}:
+    if {word for word in own if word in _OTHER and not (role and word in _WEAK)}:
         role = "other"
     unread = [found for found in _BRACKETED.findall(name) if re.search(r"(?<![a-zA-Z])\S?[AV](?![a-z])", found)]
     label = re.sub(

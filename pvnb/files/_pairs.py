@@ -9,6 +9,8 @@ from pvnb.files._headings import Heading, words
 
 Column = str | int | None
 
+_SET_POINT = {"set", "vset", "setpoint", "control"}
+
 
 def named_pairs(block: Block, voltage: Column, current: Column) -> list[tuple[int, int]]:
     """(voltage, current) columns, by the user's choice or by the headings."""
@@ -16,28 +18,20 @@ def named_pairs(block: Block, voltage: Column, current: Column) -> list[tuple[in
     voltages, currents = _chosen(headings, voltage, "voltage"), _chosen(headings, current, "current")
     if voltage is None:
         voltages = [column for column in voltages if column not in currents and _varies(block.columns[column])]
-        measured = [
-            column for column in voltages if not {"set", "vset", "setpoint"} & set(words(headings[column].name))
-        ]
+        measured = [column for column in voltages if _SET_POINT.isdisjoint(words(headings[column].name))]
         voltages = measured or voltages
     currents = [column for column in currents if column not in voltages]
     if not voltages:
         return []
     if current is None:  # a column such as "series1" counts if it runs like a curve
         unnamed = [column for column, heading in headings.items() if not heading.role and column not in voltages]
-        shared = len(voltages) == 1 and not currents
-        currents += [c for c in unnamed if shared and runs_like_a_curve(block.columns[voltages[0]], block.columns[c])]
+        if not currents:
+            beside = {c: max((v for v in voltages if v < c), default=voltages[0]) for c in unnamed}
+            currents = [c for c in unnamed if runs_like_a_curve(block.columns[beside[c]], block.columns[c])]
     pairs: list[tuple[int, int]] = []
     for column in currents:
         pair = _partner(column, voltages, currents, headings), column
-        # The same sweep in another unit, as J beside I, is no second curve.
-        if not any(
-            pair[0] == v
-            and headings[i].label == headings[column].label
-            and headings[i].text != headings[column].text
-            and _proportional(block.columns[i], block.columns[column])
-            for v, i in pairs
-        ):
+        if not any(pair[0] == shared and _is_restated(block, earlier, column) for shared, earlier in pairs):
             pairs.append(pair)
     return pairs
 
@@ -57,12 +51,8 @@ def runs_like_a_curve(voltage: Array, current: Array) -> bool:
     voltage, current = voltage[both], current[both]
     if both.sum() < 3 or not (_varies(voltage) and _varies(current)) or (_even(current) and _even(voltage)):
         return False
-    return bool(
-        max(
-            abs(np.corrcoef(pair)[0, 1]) for pair in ([voltage, current], pd.DataFrame([voltage, current]).rank(axis=1))
-        )
-        > 0.5
-    )
+    points = pd.DataFrame({"voltage": voltage, "current": current})
+    return any(abs(points.corr(method).iloc[0, 1]) > 0.5 for method in ("pearson", "spearman"))
 
 
 def _chosen(headings: dict[int, Heading], choice: Column, role: str) -> list[int]:
@@ -96,7 +86,9 @@ def _even(values: Array) -> bool:
     return bool(np.mean(np.abs(steps - np.median(steps)) < 0.02 * np.median(steps)) > 0.8)
 
 
-def _proportional(first: Array, second: Array) -> bool:
-    both = ~np.isnan(first + second)
-    first, second = first[both], second[both]
-    return bool((first @ second) ** 2 > (1 - 1e-4) * (first @ first) * (second @ second))
+def _is_restated(block: Block, *columns: int) -> bool:
+    """Whether two columns are one sweep in two units, as J beside I."""
+    one, other = map(block.heading, columns)
+    first, second = np.nan_to_num([block.columns[column] for column in columns])
+    proportional = (first @ second) ** 2 > (1 - 1e-4) * (first @ first) * (second @ second)
+    return bool(proportional) and one.label == other.label and one.text != other.text

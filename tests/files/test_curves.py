@@ -109,6 +109,17 @@ def test_headings(read, heading):
         "V (V),I (A),Range\n" + rows(V, AMPS, ["low"] * 20 + ["high"] * 13),
         "V (V),I (A)\n" + rows(*np.random.default_rng(0).permutation(np.c_[V, AMPS]).T),
         rows(["V (V)", "I (A)"], *zip(V, AMPS)),
+        "Report\nPmax,0.017\nVoc,0.66\nIrradiance,1000,W/m2\n\nVOLTS,AMPS,WATTS\n" + rows(V, AMPS, V * AMPS),
+        "Style,Standard\nCount,33\nReading,Unit,Digits,Value,Unit,Seconds\n"
+        + rows(-AMPS, ["Amp DC"] * 33, [5.5] * 33, V, ["Volt DC"] * 33, range(33)),
+        "CURVE\tTABLE\t33\n\tPt\tT\tVf\tIm\tVu\tSig\n\t#\ts\tV vs. Ref.\tA\tV\tV\n"
+        + rows([""] * 33, range(33), V + 1, V, -AMPS, 0 * V, V + 0.001, delimiter="\t"),
+        "Setup, I/V Sweep\nDimension1, 33, 33\nDataName, V1 (V), I1 (A)\n"
+        + rows(["DataValue"] * 33, V, -AMPS, delimiter=", "),
+        "mode\ttime/s\tcontrol/V\tEwe/V\t<I>/mA\t(Q-Qo)/C\tP/W\n"
+        + rows([2] * 33, range(33), V + 0.01, V, MILLI, AMPS.cumsum(), V * AMPS, delimiter="\t"),
+        "Step;SMU-1 Voltage (V);No. 2 (mA);Resistance (Ohm)\n" + rows(range(33), V, MILLI, V / AMPS, delimiter=";"),
+        "   v(V)    jtot(mA/cm2)\n\n" + rows(V, -MILLI, delimiter="     ") + "\nVoc =  0.66 Volt\nJsc =  35.0 mA/cm2\n",
         "U,I\n" + rows([f"{v} V" for v in V], [f"{i} mA" for i in MILLI]),
         '"V (V)","I (A)"\n' + rows(*([f'"{x}"'.replace(".", ",") for x in column] for column in (V, AMPS))),
     ],
@@ -164,7 +175,7 @@ def test_what_is_assumed_is_said(read):
 
 
 def test_a_gap_in_the_first_row_is_reported_too(read):
-    assert len(read("V (V),I (A)\n" + rows(["n/a", *V[1:]], AMPS), "line 2")[0].voltage) == 32
+    assert len(read("V (V),I (A)\n" + rows(["#DIV/0!", *V[1:]], AMPS), "line 2")[0].voltage) == 32
 
 
 @pytest.mark.parametrize(

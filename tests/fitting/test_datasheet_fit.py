@@ -143,3 +143,20 @@ def test_a_bad_row_stops_nothing():
     fits = pvnb.fit_datasheets(pd.DataFrame(rows, index=list("abba")))
     assert list(fits.status) == ["ok", "failed", "warning", "failed"] and list(fits.index) == list("abba")
     assert "lacks i_mp" in fits.message.iloc[3]
+
+
+def test_the_stated_error_on_a_measured_matrix(outside_data):
+    """The figures in docs/fitting-datasheets.md."""
+    matrix = pd.read_csv(outside_data("matrices/mission_solar_mse300sq5t.csv")).set_index(["E_W_per_m2", "T_degC"])
+    stc = matrix.loc[1000, 25]
+    sheet = pvnb.Datasheet(
+        stc.V_oc_V, stc.I_sc_A, stc.V_mp_V, stc.I_mp_A, 60, alpha_sc=0.00314, beta_voc=-0.1125, gamma_pmp="-1.1417 W/K"
+    )
+    bright = matrix.index.get_level_values(0) >= 400
+    for method, stated in {"desoto": (0, 0, 0), "cec": (0, 0, 0)}.items():
+        fit = pvnb.fit_datasheet(sheet, method=method)
+        errors = 100 * (
+            [fit.at(*there).key_points().p_mp for there in matrix.index] / (matrix.V_mp_V * matrix.I_mp_A) - 1
+        )
+        found = np.sqrt((errors**2).mean()), errors[bright].abs().max(), errors[~bright].abs().max()
+        assert found == pytest.approx(stated, abs=0.05)
