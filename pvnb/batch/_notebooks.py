@@ -20,7 +20,7 @@ def bundled_notebooks() -> list[Path]:
 
 
 def paper_notebooks() -> list[Path]:
-    return sorted(BUNDLED.glob("0[1-5]_*.ipynb"))
+    return [path for path in bundled_notebooks() if path.name[:2] in ("01", "02", "03", "04", "05")]
 
 
 def find_notebook(name: str | Path) -> Path:

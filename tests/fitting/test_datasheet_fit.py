@@ -153,7 +153,7 @@ def test_the_stated_error_on_a_measured_matrix(outside_data):
         stc.V_oc_V, stc.I_sc_A, stc.V_mp_V, stc.I_mp_A, 60, alpha_sc=0.00314, beta_voc=-0.1125, gamma_pmp="-1.1417 W/K"
     )
     bright = matrix.index.get_level_values(0) >= 400
-    for method, stated in {"desoto": (0, 0, 0), "cec": (0, 0, 0)}.items():
+    for method, stated in {"desoto": (2.9, 4.1, 5.4), "cec": (1.9, 2.4, 4.2)}.items():
         fit = pvnb.fit_datasheet(sheet, method=method)
         errors = 100 * (
             [fit.at(*there).key_points().p_mp for there in matrix.index] / (matrix.V_mp_V * matrix.I_mp_A) - 1

@@ -1,0 +1,2 @@
+- {device: kc200gt, irradiance: 200}
+- {device: st40, irradiance: 1e3, temp_cell: 60}

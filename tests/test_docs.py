@@ -1,0 +1,62 @@
+import importlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page, language",
+    [(page, language) for page in PAGES for language in ("python", "sh") if blocks(page, language)],
+    ids=lambda value: getattr(value, "stem", value),
+)
+def test_the_examples_run(page, language, tmp_path):
+    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
+    command = [sys.executable, "-c"] if language == "python" else ["sh", "-ec"]
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    done = subprocess.run(
+        [*command, "\n".join(blocks(page, language))], cwd=tmp_path, env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0 and done.stdout, done.stderr
+
+
+def test_every_link_leads_somewhere():
+    for page in [*PAGES, *ROOT.glob("notebooks/*.ipynb")]:
+        for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|png|csv|cff))[#)]", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), (page, target)
+
+
+def test_the_findings_and_the_readme_follow_the_ledger():
+    subprocess.run([sys.executable, ROOT / ".ci/findings.py", "--check"], check=True)
+    counts = pd.read_csv(ROOT / "results/reference/claims.csv").verdict.value_counts()
+    sentence = f"{counts.sum()} claims, {counts.reproduced} reproduce, {counts.differs} differ and {counts.not_checkable} cannot"
+    assert sentence in PAGES[0].read_text(encoding="utf-8")
+
+
+def test_what_is_exported_is_what_is_documented():
+    _, *parts = re.split(r"^## `([\w.]+)`", (ROOT / "docs/api.md").read_text(encoding="utf-8"), flags=re.MULTILINE)
+    documented = {
+        module: set(re.findall(r"`(\w+)`", "".join(re.findall(r"^\|[^|]*", text, re.MULTILINE))))
+        for module, text in zip(parts[::2], parts[1::2])
+    }
+    for name in {*documented, "pvnb.batch", "pvnb.fitting"}:
+        module, listed = importlib.import_module(name), documented.get(name, set())
+        assert listed <= set(module.__all__) <= listed | documented["pvnb"], name
+        assert all(hasattr(module, exported) for exported in module.__all__)
+
+
+def test_the_citation_names_five_papers():
+    assert len(yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["references"]) == 5
