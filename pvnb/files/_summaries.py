@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -24,6 +25,7 @@ def curve_summary(row: Mapping[str, Any]) -> str:
     if row["objective"] == "log":
         lines.append("  A dark curve, fitted on the logarithm of the current.")
     else:
+        lines.append("  The model's key points:")
         lines += [_line(name, row[name], unit(plain)) for name, plain in _KEY_POINTS.items()]
     return "\n".join(lines)
 
@@ -44,7 +46,7 @@ def tally(table: pd.DataFrame) -> str:
 
 def title_of(row: Mapping[str, Any]) -> str:
     file, name = row.get("file", ""), row["name"]
-    return f"{file} [{name}]" if file and name and f"{name}." not in file else file or name
+    return f"{file} [{name}]" if file and name and name != Path(file).stem else file or name
 
 
 def _line(name: str, value: float, unit: str, remark: str = "") -> str:

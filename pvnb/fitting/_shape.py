@@ -29,10 +29,10 @@ def shape_warning(voltage: Array, current: Array) -> str:
     end = deepest + int(np.argmax(dent[deepest:] < 1e-9 * height))
     if current[end] > 0.05 * height and end < len(dent) - 1:
         return (
-            f"The curve has a step near {voltage[deepest]:.3g} V, as from shading or mismatched cells with bypass "
-            "diodes. No diode model has one, so the parameters are not the device's."
+            f"The curve has a step near {voltage[deepest]:.3g} V, as from shading, mismatched cells or changing light. "
+            "No diode model has one, so do not take the parameters for the device's."
         )
     return (
         f"The curve has an S-shape near {voltage[deepest]:.3g} V, as from a barrier at a contact. "
-        "No diode model has one, so the parameters are not the device's."
+        "No diode model has one, so do not take the parameters for the device's."
     )
