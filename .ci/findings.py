@@ -30,18 +30,21 @@ def page() -> str:
     claims = claims.merge(seeds[["notebook", "claim", "source", "seeds"]], how="left", validate="one_to_one")
     if claims.seeds.isna().any():
         sys.exit("The claims have changed since the ten seeds were run. Run make seeds.")
-    parts = [INTRODUCTION]
+    varying = claims.seeds.between(1, 9).sum()
+    parts = [INTRODUCTION, f"Of the {len(claims)} verdicts, {varying or 'none'} changed over the ten seeds.\n"]
     for path in paper_notebooks():
-        title, citation, _, answer = read_notebook(path).cells[0].source.split("\n\n")
+        title, citation, question, answer = read_notebook(path).cells[0].source.split("\n\n")
         own = claims[claims.notebook == path.stem]
         counts = ", ".join(f"{count} {verdict}" for verdict, count in own.verdict.value_counts().items())
-        parts += [f"## [{title[2:]}](../notebooks/{path.name})\n", f"{citation}\n", f"{answer}\n"]
+        parts += [f"## [{title[2:]}](../notebooks/{path.name})\n", f"{citation}\n", f"{question}\n", f"{answer}\n"]
         parts += [
             f"{len(own)} claims: {counts}.\n",
             "| Claim | Published | Here | Verdict | Seeds | Note |",
             "|---" * 6 + "|",
         ]
-        for row in own[(own.verdict != "reproduced") | (own.seeds < 10)].itertuples():
+        for row in own[
+            (own.verdict != "reproduced") | (own.seeds < 10) | own.note.shift().str.contains("next row", na=False)
+        ].itertuples():
             share = "" if row.verdict == "not_checkable" else f"{row.seeds} of 10"
             cells = f"{row.claim} ({row.source})", row.published, row.reproduced, row.verdict, share, row.note
             parts.append("| " + " | ".join(re.sub(r"([|<*])", r"\\\1", cell) for cell in cells) + " |")

@@ -2,7 +2,9 @@
 
 import json
 import subprocess
+import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.optimize import differential_evolution
@@ -21,16 +23,9 @@ def cost_per_evaluation(peers_python: Path | None) -> None:
     settings = dict(runs=_RUNS, population=_POPULATION, iterations=_ITERATIONS)
     ours = seconds(lambda: pvnb.optimizers.minimize(function, box, "de", **settings), 9) / evaluations
 
-    def scipy_runs() -> None:
-        same = dict(strategy="rand2bin", mutation=0.5, recombination=0.9, popsize=_POPULATION // 5, maxiter=_ITERATIONS)
-        for seed in range(_RUNS):
-            found = differential_evolution(
-                function, box, **same, tol=0, polish=False, rng=seed, vectorized=True, updating="deferred"
-            )
-            assert found.nit == _ITERATIONS
-
-    with np.errstate(all="ignore"):
-        compare("DE, per evaluation", ours, "SciPy's DE, vectorised", seconds(scipy_runs) / evaluations)
+    same = dict(strategy="rand2bin", mutation=0.5, recombination=0.9, popsize=_POPULATION // len(box))
+    compare("DE, per evaluation", ours, "SciPy, vectorised, same settings", _scipy_cost(function, box, **same))
+    compare("DE, per evaluation", ours, "SciPy, vectorised, its defaults", _scipy_cost(function, box))
     if peers_python:
         problem = json.dumps([curve.voltage.tolist(), curve.current.tolist(), box, _POPULATION, _ITERATIONS])
         answer = subprocess.check_output([peers_python, "-I", Path(__file__).with_name("peers.py"), problem], text=True)
@@ -43,3 +38,11 @@ def cost_per_evaluation(peers_python: Path | None) -> None:
     with np.errstate():
         np.setbufsize(512)  # as inside minimize
         print(f"  the objective alone: {duration(seconds(lambda: function(points), 300) / points.shape[1])}")
+
+
+def _scipy_cost(function: papers.CurveObjective, box: list[tuple[float, float]], **settings: Any) -> float:
+    options = dict(maxiter=_ITERATIONS, tol=0, polish=False, vectorized=True, updating="deferred") | settings
+    started = time.perf_counter()
+    with np.errstate(all="ignore"):
+        runs = [differential_evolution(function, box, rng=seed, **options) for seed in range(_RUNS)]
+    return (time.perf_counter() - started) / sum((run.nit + 1) * len(run.population) for run in runs)
