@@ -165,6 +165,7 @@ def _fit(words: Sequence[str], out: Path | None, plot: Path | None, as_json: boo
     request = Request(Reading(**options), fitting, joint)
     paths = find_files(words, [path for path in (out, plot) if path])
     table = fit_files(paths, request, scheduler)
+    table["message"] = table.message.str.replace("With cells_in_series =", "With --cells")
     if len(paths) == 1 and not table.source[0]:
         raise InputError(_in_flags(table.message[0]))
     status = _report_fits(table, curve_summary, out, as_json)

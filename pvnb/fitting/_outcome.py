@@ -62,14 +62,14 @@ class Outcome:
         on_bound = ((x <= problem.low) | (x >= problem.high)) & free & slopes.any(axis=2) & np.isfinite(self.parameters)
         relative = errors if self.dark else errors / problem.current.max(axis=1, keepdims=True)
         misfit, spread = np.sqrt((relative**2).mean(axis=1)), np.ptp(relative, axis=1)
-        unsupported = self._unsupported_diode(errors)
+        unsupported, held = self._unsupported_diode(errors), on_bound[:, 2:-2:2].any(axis=1)
 
         texts = []
         for row, points in enumerate(self.group):
             found = list(points.notes)
             if not self.dark and spread[row] > LEAST_DENT:  # a dent is no deeper than a concave model's errors
                 found.append(shape_warning(points.voltage, points.current))
-            found += [self._poor_fit(misfit[row]), *self._implausible(row), unsupported[row]]
+            found += [self._poor_fit(misfit[row]), *self._implausible(row, held[row]), unsupported[row]]
             values = zip(self.names, self.parameters[row].tolist(), on_bound[row].tolist())
             found += [f"{name} lies on its bound, {value:.4g}." for name, value, bound in values if bound]
             if names := [name for name, vague in zip(self.names, undetermined[row].tolist()) if vague]:
@@ -97,16 +97,16 @@ class Outcome:
         size = f"a factor of {np.exp(misfit):.3g}" if self.dark else f"{100 * misfit:.1f} % of the generated current"
         return f"Poor fit: the model misses the points by {size} (RMS). Look at the residuals before you use it."
 
-    def _implausible(self, row: int) -> list[str]:
+    def _implausible(self, row: int, held_by_bound: bool) -> list[str]:
         points, values = self.group[row], self.parameters[row].tolist()
         diodes = [diode for diode in zip(self.names[2:-2:2], values[2:-2:2], values[1:-2:2]) if diode[2] > 0]
-        if not any(ideality_warning(name, ideality, "") for name, ideality, _ in diodes):
+        odd = [(name, ideality) for name, ideality, _ in diodes if ideality_warning(name, ideality, "")]
+        if not odd and not held_by_bound:
             return []
         v_oc = points.voltage[-1] if self.dark else points.voltage[points.current >= 0].max(initial=0)
-        hint = cell_count_hint(points.curve.cells_in_series, v_oc) or (
-            "Check cells_in_series." if len(diodes) == 1 else "Bounds on ideality keep it physical."
-        )
-        return [ideality_warning(name, ideality, hint) for name, ideality, _ in diodes]
+        hint = cell_count_hint(points.curve.cells_in_series, v_oc)
+        advice = hint or ("Check cells_in_series." if len(diodes) == 1 else "Bounds on ideality keep it physical.")
+        return [ideality_warning(name, ideality, advice) for name, ideality in odd] or [hint]
 
     def _unsupported_diode(self, errors: Array) -> list[str]:
         """An F-test for the last diode's two parameters at the 1 % level, counting correlated points as fewer."""

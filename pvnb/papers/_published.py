@@ -32,13 +32,23 @@ def published(table: str, *, text: bool = False) -> pd.DataFrame:
 
 
 def curve_bounds(curve: Curve, diodes: int) -> list[tuple[float, float]]:
-    """The search box of Junaidi et al. (2020), scaled by how much larger `curve` is than the RTC France cell."""
+    """The search box of Junaidi et al. (2020), scaled by how much larger `curve` is than the RTC France cell.
+
+    The ideality runs from 1 to 2, unless the cell count is plainly too low: then it takes up the difference.
+    """
     reference = load_curve("rtc_france")
     current = float(
         (curve.current.max() if curve.current.max() > 0 else -curve.current.min()) / reference.current.max()
     )
     resistance = float(np.abs(curve.voltage).max() / reference.voltage.max()) / current
-    return [(0, current), *[(0, 1e-6 * current), (1, 2)] * diodes, (0, 0.5 * resistance), (0, 100 * resistance)]
+    per_cell = float(curve.voltage[curve.current >= 0].max(initial=0)) / curve.cells_in_series
+    cells = per_cell / float(reference.voltage.max()) if per_cell > 1.5 else 1
+    return [
+        (0, current),
+        *[(0, 1e-6 * current), (cells, 2 * cells)] * diodes,
+        (0, 0.5 * resistance),
+        (0, 100 * resistance),
+    ]
 
 
 def printed_interval(printed: ArrayLike, *, truncated: bool = False) -> tuple[Array, Array]:

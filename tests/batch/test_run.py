@@ -111,3 +111,9 @@ def test_the_other_notebooks_on_other_devices(cli, rtc_file, words):
     rtc_file("cell.csv")
     done = cli("run", *words)
     assert done.returncode == 0, done.stderr
+
+
+def test_a_modules_file_without_its_cell_count(cli, root, tmp_path):
+    done = cli("run", "02", "05", *SMALL, "-p", "device", root / "docs/examples/module.csv", "--out", "out")
+    assert done.returncode == 0, done.stderr
+    assert ["implausible" in page.read_text() for page in tmp_path.glob("out/*/notebook.html")] == [True, True]

@@ -62,3 +62,8 @@ def test_clipped_points_are_left_out(low, high):
 def test_a_flat_or_coarsely_rounded_curve_is_not_clipped(points, decimals):
     ideal, voltage = pvnb.DiodeModel(8.2, 2e-8, 1.2, 0.25, np.inf, cells_in_series=54), np.linspace(0, 36, points)
     assert "clipped" not in said(fit(ideal.current(voltage).round(decimals), voltage))
+
+
+def test_bounds_do_not_hide_a_missing_cell_count():
+    result = pvnb.fit_curve(pvnb.Curve(VOLTAGE, MODULE.current(VOLTAGE)), bounds={"ideality": (1, 2)})
+    assert "a silicon device would have about" in said(result)
