@@ -14,6 +14,7 @@ from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
 from nbformat import NotebookNode
 from papermill.engines import NBClientEngine
@@ -46,6 +47,7 @@ def run_cells(
     for cell in notebook.cells:
         cell.metadata.papermill = {}
     with contextlib.ExitStack() as cleanup:
+        cleanup.callback(ensure_event_loop().close)  # nbclient would leave this thread's loop open
         sockets = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pvnb-"))
 
         def on_start(pid: int) -> None:
