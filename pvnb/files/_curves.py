@@ -195,7 +195,7 @@ class _Reader:
             if heading.unit and heading.unit != unit:
                 self.doubts.append(f"{role}_unit = {given} overrides the unit in the heading {where}.")
             return unit, f"{where} in {given}, as given"
-        if heading.unread_unit or (heading.unit and heading.unit[0] not in _UNITS[role]):
+        if heading.unreadable_unit or (heading.unit and heading.unit[0] not in _UNITS[role]):
             raise InputError(f"The unit in the heading {where} is no {role} unit that pvnb knows. Pass {role}_unit.")
         if heading.unit:
             return heading.unit, where

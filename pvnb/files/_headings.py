@@ -9,9 +9,11 @@ from pvnb.device._units import parse_unit
 
 _ROLES = {
     "voltage": "v u volt volts voltage voltages bias potential spannung tension voltaje tensione ewe "
-    "vmeas vm vset vbias vapp vpv upv vout vcell vd vf vr vfwd vrev vdark vlight",
+    "vmeas vm vset vbias vapp vpv upv vout vcell vd vf vr vfwd vrev vdark vlight vext "
+    "напряжение 电压 電圧 電壓 전압",
     "current": "i j current currents curr amp amps ampere strom stromdichte courant corriente corrente photocurrent "
-    "imeas im jmeas ipv iout icell jd jf jr ifwd irev jfwd jrev idark ilight jdark jlight currentdensity",
+    "imeas im jmeas ipv iout icell jd jf jr ifwd irev jfwd jrev idark ilight jdark jlight currentdensity "
+    "ток 电流 電流 电流密度 電流密度 전류 전류밀도",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _OTHER_WORDS = (
@@ -24,6 +26,11 @@ _WEAK = {"t", "p", "r", "no", "point", "step"}  # a unit outranks these, as in "
 _MOST_WORDS = 8  # among more, a lone V or I is prose
 _FILLER = {"density", "measured", "meas", "in"}
 _ROLE_OF_UNIT = {"V": "voltage", "A": "current", "A/cm2": "current"}
+_RUSSIAN_UNIT = re.compile(r"(?<!\w)(?:мк|[мкн])?[АВ](?:/[см]?м\^?2)?(?=[)\]]|$)")
+_LATIN = str.maketrans("мкнАВс", "mknAVc")
+_EXPONENT_MARKUP = re.compile(r"(?:\$?\^\{|\\\+\(|<sup>)([-−]?\d+)(?:\}\$?|\)|</sup>)")  # LaTeX, Origin, HTML
+_POWER_OF_TEN = re.compile(r"(?<![\w.])(?<!\d )(?:[x×*] ?10|10[\^−]|1[eE][-+]?0?\d(?!\d))|[/(\[] ?10-\d|\* ?10")
+_PREFIXED_UNIT = re.compile(r"(?<![a-zA-Z\d])(?<!\d )[mμun][AV](?![a-zA-Z])")
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -33,12 +40,12 @@ class Heading(NamedTuple):
     label: str  # what tells this curve from others
     role: str  # "voltage", "current", "other", or "" if it does not say
     unit: tuple[str, float] | None
-    unread_unit: str
+    unreadable_unit: bool
 
 
 def split_unit(text: str) -> tuple[str, str]:
     """Such as ("J", "mA/cm2") for "J [mA/cm2]", "J / mA/cm2" or "J_mA_cm2"."""
-    text = re.sub(r"(?<=V) vs\.? [^)\]]*", "", unicodedata.normalize("NFKC", text[:200]).strip("#: "))
+    text = re.sub(r"(?<=V) vs\.? [^)\]]*", "", _plain_notation(text))
     for found in reversed(list(_BRACKETED.finditer(text))):
         if parse_unit(found[1]):
             return f"{text[: found.start()]} {text[found.end() :]}".strip(), found[1]
@@ -53,6 +60,11 @@ def split_unit(text: str) -> tuple[str, str]:
         ):
             return name, unit
     return text, ""
+
+
+def _plain_notation(text: str) -> str:
+    text = _EXPONENT_MARKUP.sub(r"^\1", unicodedata.normalize("NFKC", text[:200]).strip("#: "))
+    return _RUSSIAN_UNIT.sub(lambda unit: unit[0].replace("мк", "u").translate(_LATIN), text)
 
 
 def words(text: str) -> list[str]:
@@ -75,7 +87,7 @@ def read_heading(*texts: str) -> Heading:
         role = _ROLE_OF_UNIT.get(unit[0], "other")
     if {word for word in own if word in _OTHER and not (role and word in _WEAK)}:
         role = "other"
-    unread = [found for found in _BRACKETED.findall(name) if re.search(r"(?<![a-zA-Z])\S?[AV](?![a-z])", found)]
+    unreadable = _is_scaled(name) or (not unit and _hides_a_unit(name))
     label = re.sub(
         r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+",
         lambda word: "" if word[0].lower() in _FILLER or word[0].lower() in _ROLE_OF else word[0],
@@ -83,5 +95,15 @@ def read_heading(*texts: str) -> Heading:
     )
     text = " ".join(text for text in texts if text)
     return Heading(
-        text, name, " ".join(label.split()).strip("_-.<>()' "), role, unit, "" if unit or not unread else unread[0]
+        text, name, " ".join(label.split()).strip("_-.<>()' "), role, None if unreadable else unit, unreadable
     )
+
+
+def _is_scaled(name: str) -> bool:
+    """As in "I x 10^3 (A)", which people write for milliamperes and for kiloamperes alike."""
+    return bool(_POWER_OF_TEN.search(name))
+
+
+def _hides_a_unit(name: str) -> bool:
+    in_brackets = any(re.search(r"(?<![a-zA-Z])\S?[AV](?![a-z])", found) for found in _BRACKETED.findall(name))
+    return in_brackets or bool(_PREFIXED_UNIT.search(name))

@@ -13,10 +13,13 @@ _PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?P<group>[., '’])\d{3}((?P=group)\d{3})*(?P<rest>(?!(?P=group))[.,]\d+)?")
 _NEGATIVE = re.compile(r"\((\d*[.,]\d+)\)|(\d[\d.,]*)-")  # as accountants write it
+_FORTRAN = re.compile(r"([-+]?\d*\.\d+)[dD]([-+]\d+)")
 
 
 def _plain(text: str) -> str:
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", text)).removeprefix("'")
+    if found := _FORTRAN.fullmatch(text):
+        return f"{found[1]}e{found[2]}"
     return f"-{found[1] or found[2]}" if (found := _NEGATIVE.fullmatch(text)) else text
 
 

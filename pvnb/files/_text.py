@@ -14,7 +14,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN, _OTHER_SCRIPTS = ["cp1252", "cp850", "mac_roman"], ["cp1251", "cp932", "gbk", "cp949"]
-_UNIT_SIGNS = re.compile("[µμ][AV]|m²|°[CK]|℃")
+_TELLING = re.compile("[µμ][AV]|m²|°[CK]|℃|мк?А|[Нн]апряжение|[电電][压圧流]|전[압류]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -55,11 +55,11 @@ def _decoded(content: bytes) -> str:
 
 
 def _code_page(content: bytes) -> str:
-    """A table has few letters to guess a language from. What matters most is that its units come out."""
+    """A table has few letters to guess a language from. What matters most is that its headings come out."""
     sample = b" ".join(dict.fromkeys(re.findall(rb"[ -~]{0,12}(?:[\x80-\xff][ -~]{0,12})+", content[:200_000])))
     likely = list(_WESTERN)
     if re.search(rb"[\x80-\xff]{3}", sample):  # whole words in another script
         from charset_normalizer import from_bytes
 
         likely[:0] = [match.encoding for match in from_bytes(sample, cp_isolation=_OTHER_SCRIPTS)]
-    return max([*likely, *_OTHER_SCRIPTS], key=lambda page: len(_UNIT_SIGNS.findall(sample.decode(page, "replace"))))
+    return max([*likely, *_OTHER_SCRIPTS], key=lambda page: len(_TELLING.findall(sample.decode(page, "replace"))))

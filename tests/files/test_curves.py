@@ -96,6 +96,36 @@ def test_headings(read, heading):
 
 
 @pytest.mark.parametrize(
+    "heading, encoding, unit",
+    [
+        ("Напряжение, В;Ток, мА", "cp1251", "A"),
+        ("U (В);J (мА/см²)", "utf-8", "A/cm2"),
+        ("电压(V);电流(mA)", "gbk", "A"),
+        ("電圧[V];電流[mA]", "cp932", "A"),
+        ("전압(V);전류(mA)", "cp949", "A"),
+        ("V (V);J (mA cm$^{-2}$)", "utf-8", "A/cm2"),
+        ("V (V);J (mA/cm<sup>2</sup>)", "utf-8", "A/cm2"),
+        ("V (V);J (mA cm\\+(-2))", "utf-8", "A/cm2"),
+        ("V (V);Sample 10-3, 10 x 10 mm, 1e15 (mA)", "utf-8", "A"),
+    ],
+)
+def test_other_scripts_and_markup(read, heading, encoding, unit):
+    (curve,) = read(f"{heading}\n{rows(V, MILLI, delimiter=';')}".encode(encoding))
+    assert_is_the_cell(curve)
+    assert curve.current_unit == unit and heading.split(";")[0] in curve.source
+
+
+@pytest.mark.parametrize(
+    "heading", ["I/1e-3 A", "I/10⁻³ A", "I / 10-3 A", "I x 10^3 (A)", "I (A) x1000", "I*1000 [A]", "I mA/device"]
+)
+def test_a_scaled_unit_is_never_taken_for_the_plain_one(read, heading):
+    text = f"V (V),{heading}\n{rows(V, MILLI)}"
+    with pytest.raises(pvnb.InputError, match="Pass current_unit"):
+        read(text)
+    assert_is_the_cell(*read(text, current_unit="mA"))
+
+
+@pytest.mark.parametrize(
     "text",
     [
         "Index,Time (s),Current (A),Voltage (V),Power (W),Temp (C)\n"
@@ -120,6 +150,7 @@ def test_headings(read, heading):
         + rows([2] * 33, range(33), V + 0.01, V, MILLI, AMPS.cumsum(), V * AMPS, delimiter="\t"),
         "Step;SMU-1 Voltage (V);No. 2 (mA);Resistance (Ohm)\n" + rows(range(33), V, MILLI, V / AMPS, delimiter=";"),
         "   v(V)    jtot(mA/cm2)\n\n" + rows(V, -MILLI, delimiter="     ") + "\nVoc =  0.66 Volt\nJsc =  35.0 mA/cm2\n",
+        "V(V) I(A)\n" + rows(*([f"{x:.12E}".replace("E", "D") for x in column] for column in (V, AMPS)), delimiter=" "),
         "U,I\n" + rows([f"{v} V" for v in V], [f"{i} mA" for i in MILLI]),
         '"V (V)","I (A)"\n' + rows(*([f'"{x}"'.replace(".", ",") for x in column] for column in (V, AMPS))),
     ],
