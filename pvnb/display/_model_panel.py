@@ -11,7 +11,7 @@ from pvnb.device._misfit import score
 from pvnb.device._model import base_name, model_of, parameter_names
 from pvnb.display._canvas import Canvas, move
 from pvnb.display._curves import draw_device, fix_limits, key_point_texts, points_of
-from pvnb.display._panel import Panel, slider
+from pvnb.display._panel import Panel, set_value, slider
 from pvnb.display._style import REPRODUCED, axis_label, per_area, styled, subplots
 from pvnb.errors import InputError
 from pvnb.fitting import fit_curve, fit_datasheet
@@ -90,8 +90,8 @@ class ModelPanel(Panel):
         self._cells = model.cells_in_series, model.temp_cell
         with self._holding():
             self.controls["diodes"].value = len(model.ideality)
-            for name, value in model.parameters.items():
-                self.controls[name].value = value
+            for name, value in self._values.items():
+                set_value(self.controls[name], value)
         self._redraw()
 
     @styled

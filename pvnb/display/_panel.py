@@ -119,6 +119,19 @@ def slider(label: str, low: float, high: float, value: float, *, log: bool = Fal
 
 def set_range(control: Any, low: float, high: float, value: float) -> None:
     """For a linear slider, whose ends must never cross on the way."""
-    control.min = 0
-    control.max = high
-    control.min, control.step, control.value = low, (high - low) / _STEPS, value
+    with control.hold_sync():
+        control.min = 0
+        control.max = high
+        control.min = low
+        set_value(control, value)
+
+
+def set_value(control: Any, value: float) -> None:
+    """The browser's readout shows the nearest step, so stretch the steps a little until one falls on the value."""
+    with control.hold_sync():
+        control.value = value
+        reach = (np.log10(control.value) if hasattr(control, "base") else control.value) - control.min
+        step = (control.max - control.min) / _STEPS
+        control.step = float(reach / round(reach / step) if reach > step / 2 > 0 else step)
+        # In one message, the value last: else the browser snaps it to the old steps and reports that as a drag.
+        control.send_state(["min", "max", "step", "value"])
