@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import pvnb
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = pytest.mark.filterwarnings("error")
 THERMAL_VOLTAGE = 1.380649e-23 * 298.15 / 1.602176634e-19
 MODULE = dict(photocurrent=8.2, saturation_current=2e-8, ideality=1.2, resistance_series=0.2, resistance_shunt=120)
 

@@ -30,14 +30,15 @@ def test_the_sca_table_replays_only_with_the_slip():
     assert not np.allclose(correct(table[slip.names].T), table.objective, rtol=0.1, atol=0)
 
 
-@given(st.sampled_from(["kc200gt", "sq85", "st40"]), st.floats(0.5, 2), st.integers(0, 600).map(lambda m: m / 1000))
+@given(st.sampled_from(["kc200gt", "sq85", "st40"]), st.floats(0.5, 2), st.floats(0, 0.6))
 def test_the_closed_form_passes_through_the_three_points(name, ideality, series):
     sheet = pvnb.load_datasheet(name)
     objective = papers.ThreePointObjective(sheet)
     x = [ideality, series, objective.exact_shunt(ideality, series)]
     assume(np.isfinite(x[2]))
     keywords = objective.model(x).to_pvlib()
-    current = pvlib.pvsystem.i_from_v(np.array([0, sheet.v_mp, sheet.v_oc]), **keywords)
+    # pvlib's default, Lambert's W, gives NaN for the tiniest series resistances.
+    current = pvlib.pvsystem.i_from_v(np.array([0, sheet.v_mp, sheet.v_oc]), **keywords, method="newton")
     np.testing.assert_allclose(current, [sheet.i_sc, sheet.i_mp, 0], atol=1e-9)
     peak = pvlib.pvsystem.singlediode(**keywords, method="brentq")["p_mp"]
     assert objective.solutions(x).peak_excess[0] == pytest.approx(100 * (peak / sheet.v_mp / sheet.i_mp - 1), abs=1e-7)
