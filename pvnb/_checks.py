@@ -34,6 +34,11 @@ def check_whole(name: str, value: object, low: float = 1, high: float = math.inf
     return value if isinstance(value, int) else int(number)
 
 
+def check_format_version(path: object, version: object, readable: int) -> None:
+    if version != readable:
+        raise InputError(f"{path} has format version {version}; this pvnb reads {readable}. Upgrade pvnb.")
+
+
 def unknown(kind: str, value: object, choices: Iterable[object]) -> InputError:
     """The error for a name that is none of `choices`."""
     names = [str(choice) for choice in choices]

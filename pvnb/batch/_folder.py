@@ -10,6 +10,7 @@ from typing import Any
 
 import filelock
 
+from pvnb._checks import check_format_version
 from pvnb.errors import InputError
 from pvnb.files._writing import write_atomically
 
@@ -17,7 +18,7 @@ FORMAT_VERSION = 1
 MARKER = "pvnb.json"
 RECORD = "pvnb-run.json"
 PAGE = "notebook.html"
-_LOCK = ".pvnb.lock"
+LOCK = ".pvnb.lock"
 _UNFINISHED = ".pvnb-unfinished"
 
 
@@ -27,8 +28,7 @@ def read_versioned(path: Path) -> dict[str, Any]:
         version = content["format_version"]
     except (ValueError, KeyError, TypeError):
         raise InputError(f"{path} is damaged, or was not written by pvnb. Choose another folder.") from None
-    if version != FORMAT_VERSION:
-        raise InputError(f"{path} has format version {version}; this pvnb reads {FORMAT_VERSION}. Upgrade pvnb.")
+    check_format_version(path, version, FORMAT_VERSION)
     return content
 
 
@@ -37,7 +37,7 @@ def claimed(folder: Path, kind: str) -> Iterator[None]:
     """Sole use of a folder that is new, empty, or an earlier result of the same `kind` ("run" or "sweep")."""
     _refuse_foreign(folder, kind)
     folder.mkdir(parents=True, exist_ok=True)
-    lock = filelock.FileLock(folder / _LOCK, timeout=0)
+    lock = filelock.FileLock(folder / LOCK, timeout=0)
     try:
         lock.acquire()
     except filelock.Timeout:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import Any, NamedTuple
 
-from pvnb.batch._folder import MARKER
+from pvnb.batch._folder import LOCK, MARKER
 from pvnb.errors import InputError
 
 _MAX_FILES, _MAX_BYTES = 20_000, 1_000_000_000
@@ -133,7 +133,7 @@ def _files_in(path: Path) -> Iterator[Path]:
     if path.is_file():
         yield path
     for folder, subfolders, names in os.walk(path):
-        own_results = MARKER in names or ".pvnb.lock" in names
+        own_results = MARKER in names or LOCK in names
         subfolders[:] = sorted(
             name for name in subfolders if not (own_results or name.startswith((".", "__pycache__")))
         )

@@ -99,9 +99,13 @@ def _is_snap(change: Any) -> bool:
     control = change.owner
     if not isinstance(control, widgets.FloatSlider | widgets.FloatLogSlider):
         return False
-    values = np.log10([change.old, change.new]) if hasattr(control, "base") else np.array([change.old, change.new])
-    old, new = (values - control.min) / control.step
+    old, new = (_reach(control, value) / control.step for value in (change.old, change.new))
     return bool(abs(new - old) < 0.501 and abs(new - round(new)) < 1e-3)
+
+
+def _reach(control: Any, value: float) -> float:
+    """How far along a slider a value lies, on the scale of its ends and steps."""
+    return (np.log10(value) if isinstance(control, widgets.FloatLogSlider) else value) - control.min
 
 
 def look(label: str) -> dict[str, Any]:
@@ -130,7 +134,7 @@ def set_value(control: Any, value: float) -> None:
     """The browser's readout shows the nearest step, so stretch the steps a little until one falls on the value."""
     with control.hold_sync():
         control.value = value
-        reach = (np.log10(control.value) if hasattr(control, "base") else control.value) - control.min
+        reach = _reach(control, control.value)
         step = (control.max - control.min) / _STEPS
         control.step = float(reach / round(reach / step) if reach > step / 2 > 0 else step)
         # In one message, the value last: else the browser snaps it to the old steps and reports that as a drag.

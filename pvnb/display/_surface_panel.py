@@ -4,6 +4,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from pvnb.device import Datasheet, DiodeModel, load_datasheet
+from pvnb.device._catalog import DATASHEETS
 from pvnb.display._canvas import Canvas, move
 from pvnb.display._curves import draw_device, fix_limits, points_of
 from pvnb.display._panel import Panel, look, set_range, slider
@@ -21,7 +22,7 @@ def surface_panel(*datasheets: Datasheet) -> "SurfacePanel":
 
     The papers' modules are on offer after the given ones. `panel.model` is the model on display.
     """
-    sheets = [*map(as_datasheet, datasheets), *map(load_datasheet, ("kc200gt", "sq85", "st40"))]
+    sheets = [*map(as_datasheet, datasheets), *map(load_datasheet, DATASHEETS)]
     return SurfacePanel(list(dict.fromkeys(sheets)))
 
 

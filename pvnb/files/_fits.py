@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from pvnb._checks import check_format_version
 from pvnb.errors import InputError
 from pvnb.files._writing import csv_text, unguard, write_atomically
 
@@ -40,13 +41,14 @@ def read_fits(path: str | os.PathLike[str]) -> pd.DataFrame:
         else:
             table = pd.read_csv(io.StringIO(text), dtype=str, keep_default_na=False).map(unguard)
             version = int(table.pop("format_version").iloc[0])
-        if version == FORMAT_VERSION:
-            return pd.DataFrame({name: _restored(name, column) for name, column in table.items()})
+        check_format_version(path, version, FORMAT_VERSION)
+        return pd.DataFrame({name: _restored(name, column) for name, column in table.items()})
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
     except (ValueError, LookupError, TypeError):
         raise InputError(f"{path} is no fit file. Give one that pvnb fit or pvnb datasheet wrote.") from None
-    raise InputError(f"{path} has format version {version}; this pvnb reads {FORMAT_VERSION}. Upgrade pvnb.")
 
 
 def holds_fits(path: Path) -> bool:

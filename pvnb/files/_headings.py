@@ -31,6 +31,7 @@ _LATIN = str.maketrans("мкнАВс", "mknAVc")
 _EXPONENT_MARKUP = re.compile(r"(?:\$?\^\{|\\\+\(|<sup>)([-−]?\d+)(?:\}\$?|\)|</sup>)")  # LaTeX, Origin, HTML
 _POWER_OF_TEN = re.compile(r"(?<![\w.])(?<!\d )(?:[x×*] ?10|10[\^−]|1[eE][-+]?0?\d(?!\d))|[/(\[] ?10-\d|\* ?10")
 _PREFIXED_UNIT = re.compile(r"(?<![a-zA-Z\d])(?<!\d )[mμun][AV](?![a-zA-Z])")
+_WORD = r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+"
 _BRACKETED = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 
 
@@ -68,7 +69,7 @@ def _plain_notation(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+", text)]
+    return [word.lower() for word in re.findall(rf"{_WORD}|\d+", text)]
 
 
 @lru_cache(4096)
@@ -89,7 +90,7 @@ def read_heading(*texts: str) -> Heading:
         role = "other"
     unreadable = _is_scaled(name) or (not unit and _hides_a_unit(name))
     label = re.sub(
-        r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+",
+        _WORD,
         lambda word: "" if word[0].lower() in _FILLER or word[0].lower() in _ROLE_OF else word[0],
         name,
     )

@@ -103,8 +103,7 @@ def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto") -> pd.DataFra
     """`fit_datasheet` for each row of a table whose columns are named as the arguments of `Datasheet`.
 
     The result has the table's index, the parameters, and the given coefficients beside the model's own.
-    `status` is "ok", "warning" or
-    "failed", and `message` says why. A row that fails stops nothing.
+    `status` is "ok", "warning" or "failed", and `message` says why. A row that fails stops nothing.
     """
     _check_method(method)
     if not isinstance(table, pd.DataFrame):
@@ -119,11 +118,12 @@ def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto") -> pd.DataFra
         except InputError as error:
             messages[row] = "failed", str(error)
 
-    columns = [*_NAMES, "cells_in_series", *COEFFICIENTS, "adjust", "model_beta_voc", "model_gamma_pmp"]
+    repeated = ["cells_in_series", *COEFFICIENTS]
+    columns = [*_NAMES, *repeated, "adjust", "model_beta_voc", "model_gamma_pmp"]
     numbers = np.full((len(table), len(columns)), np.nan)
     if sheets:
         choice = Choice(list(sheets.values()), method)
-        stated = np.array([[getattr(sheet, name) for name in columns[5:9]] for sheet in sheets.values()], float)
+        stated = np.array([[getattr(sheet, name) for name in repeated] for sheet in sheets.values()], float)
         found = np.column_stack([choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp])
         numbers[list(sheets)] = np.where(choice.failed[:, None], np.nan, found)
         for place, row in enumerate(sheets):

@@ -61,16 +61,13 @@ def run_foreign(
         found.append(result_of(search))
         outside += referee.outside
     history = pd.concat([one.history for one in found], axis=1, ignore_index=True).sort_index().ffill().fillna(np.inf)
-    arrays = [
-        np.concatenate([getattr(one, name) for one in found]) for name in ("x", "fun", "evaluations", "stop_reason")
-    ]
-    return Runs(arrays[0], arrays[1], arrays[2], arrays[3], history.rename_axis(columns="run")), Conduct(
-        outside, claimed
-    )
+    per_run = ("x", "fun", "evaluations", "stop_reason")
+    arrays = {name: np.concatenate([getattr(one, name) for one in found]) for name in per_run}
+    return Runs(**arrays, history=history.rename_axis(columns="run")), Conduct(outside, claimed)
 
 
 def scipy_de(objective: Callable[[ArrayLike], Any], bounds: Array, budget: int, rng: np.random.Generator) -> None:
-    """SciPy's defaults, except that it spends the whole budget and does not polish with gradients."""
+    """SciPy's defaults, except that it has no tolerance to stop on and does not polish with gradients."""
     from scipy.optimize import differential_evolution
 
     differential_evolution(

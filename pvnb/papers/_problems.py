@@ -7,6 +7,7 @@ import numpy as np
 from pvnb._arrays import Array
 from pvnb.device import Curve, load_curve, load_datasheet
 from pvnb.device._equation import VOLTS_PER_KELVIN
+from pvnb.device._model import parameter_names
 from pvnb.errors import InputError
 from pvnb.fitting import fit_curve
 from pvnb.optimizers._search import Objective
@@ -45,9 +46,8 @@ def standard_problem(name: str) -> Task:
 
 def curve_problem(curve: Curve, diodes: int) -> Task:
     """The residual RMSE. The best known value is that of `fit_curve` in the same box."""
-    function = CurveObjective(curve, diodes=diodes, volts_per_kelvin=VOLTS_PER_KELVIN)
     box = curve_bounds(curve, diodes)
-    fit = fit_curve(curve, diodes=diodes, objective="residual", bounds=dict(zip(function.names, box)))
+    fit = fit_curve(curve, diodes=diodes, objective="residual", bounds=dict(zip(parameter_names(diodes), box)))
     if fit.objective != "residual":
         raise InputError(f"{curve.name} is a dark curve, and the benchmark's objective needs a light one.")
     function = CurveObjective(fit.curve, diodes=diodes, volts_per_kelvin=VOLTS_PER_KELVIN)  # without clipped points
