@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 from PIL import Image
 
-from pvnb.display._style import styled
+from pvnb.display._style import missing_glyphs_allowed, styled
 
 
 class Canvas:
@@ -21,7 +21,8 @@ class Canvas:
         self._agg = FigureCanvasAgg(figure)
         for artist in moving:
             artist.set_animated(True)
-        self._agg.draw()
+        with missing_glyphs_allowed():
+            self._agg.draw()
         self._background = self._agg.copy_from_bbox(figure.bbox)
 
     def frame(self) -> bytes:

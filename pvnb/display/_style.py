@@ -2,7 +2,8 @@
 
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
@@ -93,10 +94,17 @@ def subplots(columns: int = 1, rows: int = 1, *, height: float = 3.5, width: flo
     return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
 
 
+@contextmanager
+def missing_glyphs_allowed() -> Iterator[None]:
+    """A user's name may be in a script that the font lacks."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        yield
+
+
 @styled
 def picture(figure: Figure, kind: str = "png") -> bytes:
     content = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")  # a user's name in a script that the font lacks
+    with missing_glyphs_allowed():
         figure.savefig(content, format=kind, dpi=figure.dpi, metadata={"Software": None} if kind == "png" else None)
     return content.getvalue()

@@ -122,3 +122,8 @@ def test_a_bad_option_leaves_no_stale_curve(rtc_file):
     panel.controls["current"].value = "nothing"
     with pytest.raises(pvnb.InputError, match="no curve"):
         _ = panel.curve
+
+
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_name_in_a_script_that_the_font_lacks(rtc_file):
+    assert_drawn(display.curve_panel(rtc_file("样品.csv"), temp_cell=33))
