@@ -7,12 +7,15 @@ import sys
 import threading
 from collections.abc import Iterator
 
+from pvnb.batch._launcher import JOURNAL_VARIABLE
+
 # Runs go side by side, so linear algebra gets one thread in each.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_NOT_INHERITED = ("MPLBACKEND", "PYTEST_ADDOPTS", JOURNAL_VARIABLE)
 
 
 def child_environment() -> dict[str, str]:
-    inherited = {name: value for name, value in os.environ.items() if name not in ("MPLBACKEND", "PYTEST_ADDOPTS")}
+    inherited = {name: value for name, value in os.environ.items() if name not in _NOT_INHERITED}
     return _ONE_THREAD | inherited
 
 

@@ -9,6 +9,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -16,19 +17,31 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import ensure_event_loop
 from nbclient.exceptions import DeadKernelError
-from nbformat import NotebookNode
-from papermill.engines import NBClientEngine
+from nbformat import NotebookNode, ValidationError
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import Engine, NotebookExecutionManager
 from papermill.log import logger
 from papermill.parameterize import parameterize_notebook
 
 from pvnb.batch._children import Children, child_environment, kill
+from pvnb.batch._journal import Journal, read_journal
+from pvnb.batch._launcher import JOURNAL_VARIABLE, KERNEL_COMMAND, is_exhibit
 from pvnb.batch._notebooks import code_cells
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
+_OUTPUTS = ("stream", "display_data", "execute_result", "error")
 _ANSI = re.compile(r"\x1b\[[0-9;]*m")
 _LONGEST_SOCKET_FOLDER = 80  # a socket's whole path may have about 100 characters
+_FOREVER = 10**9  # seconds
+_KEPT_OUTPUTS, _KEPT_CHARACTERS = 100, 100_000  # of a cell that passed a limit of output
 
 logger.setLevel("CRITICAL")  # its messages repeat the errors that we report
+
+
+@dataclass
+class _Seen:
+    cell: NotebookNode | None = None  # the latest that was started
+    exhibits: int = 0
 
 
 def with_parameters(notebook: NotebookNode, parameters: Mapping[str, Any]) -> NotebookNode:
@@ -43,12 +56,14 @@ def run_cells(
     notebook: NotebookNode, folder: Path, children: Children, timeout: float | None, on_cell: Callable[[], None]
 ) -> str:
     """Execute in place, with `folder` as the working directory. Returns what went wrong, or ""."""
-    kernel = Children()
+    kernel, seen = Children(), _Seen()
     for cell in notebook.cells:
         cell.metadata.papermill = {}
     with contextlib.ExitStack() as cleanup:
         cleanup.callback(ensure_event_loop().close)  # nbclient would leave this thread's loop open
         sockets = cleanup.enter_context(tempfile.TemporaryDirectory(prefix="pvnb-"))
+        journal_path = Path(sockets, "journal")
+        journal_path.touch()
 
         def on_start(pid: int) -> None:
             cleanup.enter_context(children.holding(pid))
@@ -60,11 +75,11 @@ def run_cells(
             cleanup.callback(timer.cancel)
             timer.start()
         try:
-            NBClientEngine.execute_notebook(
+            _engine_class(seen).execute_notebook(
                 notebook,
                 "python3",
                 progress_bar=False,
-                kernel_manager_class=_manager_class(sockets, on_start),
+                kernel_manager_class=_manager_class(sockets, journal_path, on_start),
                 resources={"metadata": {"path": str(folder)}},
                 store_widget_state=False,
                 record_timing=False,
@@ -75,11 +90,52 @@ def run_cells(
             error = f"The kernel died ({failure}). It may have crashed, been killed, or run out of memory."
             if kernel.ended:
                 error = f"Stopped after the timeout of {timeout:g} s."
+        except ValidationError as failure:
+            error = _in_cell(f"A notebook cannot hold this output: {failure.message[:200]}", seen.cell)
+        journal = read_journal(journal_path)
     _tidy(notebook)
-    return error
+    if seen.cell:
+        if journal.limit_passed:
+            seen.cell.outputs = list(_beginning(seen.cell.outputs))
+            advice = "Look for a loop without end, or write to a file instead."
+            error = _in_cell(f"Stopped when the output passed the limit of {journal.limit_passed}. {advice}", seen.cell)
+        journal.restore_results(notebook, seen.cell)
+    return error or _loss(journal, seen)
 
 
-def _manager_class(sockets: str, on_start: Callable[[int], None]) -> type[AsyncKernelManager]:
+def _engine_class(seen: _Seen) -> type[Engine]:
+    class Client(PapermillNotebookClient):
+        def process_message(self, message: dict[str, Any], cell: NotebookNode, index: int) -> NotebookNode | None:
+            kind, content = message["msg_type"], message["content"]
+            seen.exhibits += kind == "display_data" and is_exhibit(content)
+            if kind == "clear_output":
+                self.clear_before_next_output = True
+            if self.clear_before_next_output and (kind in _OUTPUTS or kind == "clear_output" and not content["wait"]):
+                # Clearing the screen must not delete the run's tables, figures and claims.
+                cell.outputs[:] = filter(is_exhibit, cell.outputs)
+                self.clear_display_id_mapping(index)
+                self.clear_before_next_output = False
+            return None if kind == "clear_output" else super().process_message(message, cell, index)
+
+    class Patient(Engine):
+        @classmethod
+        def execute_managed_notebook(cls, manager: NotebookExecutionManager, kernel_name: str, **options: Any) -> None:
+            # By default a cell's output has 4 s to arrive once the cell is done, which a long queue outlasts.
+            client = Client(
+                manager,
+                kernel_name=kernel_name,
+                log=logger,
+                iopub_timeout=_FOREVER,
+                on_cell_execute=lambda cell, **_: setattr(seen, "cell", cell),
+                **options,
+            )
+            client.comm_open_handlers.clear()  # what an Output widget would swallow stays in the cell
+            client.execute()
+
+    return Patient
+
+
+def _manager_class(sockets: str, journal: Path, on_start: Callable[[int], None]) -> type[AsyncKernelManager]:
     class ThisPython(AsyncKernelManager):
         def __init__(self, **options: Any) -> None:
             super().__init__(**options)
@@ -90,12 +146,11 @@ def _manager_class(sockets: str, on_start: Callable[[int], None]) -> type[AsyncK
 
         @property
         def kernel_spec(self) -> KernelSpec:
-            argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-            return KernelSpec(argv=argv, language="python")
+            return KernelSpec(argv=list(KERNEL_COMMAND), language="python")
 
         async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
             quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            await super().start_kernel(**options, **quiet, env=child_environment())
+            await super().start_kernel(**options, **quiet, env=child_environment() | {JOURNAL_VARIABLE: str(journal)})
             on_start(self.provisioner.pid)  # type: ignore[union-attr]
 
     return ThisPython
@@ -105,9 +160,40 @@ def _cell_error(notebook: NotebookNode) -> str:
     for cell in code_cells(notebook):
         if cell.metadata.papermill.get("exception"):
             errors = [f"{out.ename}: {out.evalue}" for out in cell.outputs if out.output_type == "error"]
-            source = "\n".join(f"    {line}" for line in cell.source.splitlines()[:12])
-            return f"{_ANSI.sub('', ' '.join(errors))[:2000]}\nin cell [{cell.execution_count}]:\n{source}"
+            if errors not in (["SystemExit: "], ["SystemExit: 0"]):  # an early end in good order, as in papermill
+                return _in_cell(_ANSI.sub("", " ".join(errors))[:2000], cell)
     return ""
+
+
+def _in_cell(problem: str, cell: NotebookNode | None) -> str:
+    if cell is None:
+        return problem
+    source = "\n".join(f"    {line}" for line in cell.source.splitlines()[:12])
+    return f"{problem}\nin cell [{cell.execution_count or ' '}]:\n{source}"
+
+
+def _loss(journal: Journal, seen: _Seen) -> str:
+    if journal.damaged:
+        return "Some recorded results could not be read back. Check that the temporary folder has room, and run again."
+    if seen.exhibits < journal.exhibits:
+        return (
+            f"Only {seen.exhibits} of {journal.exhibits} tables, figures and lists of claims reached the notebook. "
+            "Show each before its cell ends, not from a thread that outlives the cell."
+        )
+    return ""
+
+
+def _beginning(outputs: list[NotebookNode]) -> Iterator[NotebookNode]:
+    """Enough to recognise a flood by, and little enough to open."""
+    room = _KEPT_CHARACTERS
+    for output in outputs[:_KEPT_OUTPUTS]:
+        if output.output_type == "stream":
+            output.text = output.text[:room]
+        elif len(str(output)) > room:
+            return
+        yield output
+        if (room := room - len(str(output))) <= 0:
+            return
 
 
 def _tidy(notebook: NotebookNode) -> None:

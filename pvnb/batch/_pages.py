@@ -1,9 +1,11 @@
 """HTML pages that open offline. They run no script and fetch nothing, and equations are MathML."""
 
+import copy
 import html
 import threading
 from functools import cache
 from typing import Any
+from urllib.parse import quote
 
 import jinja2
 from nbformat import NotebookNode
@@ -17,9 +19,24 @@ def render(template: str, **values: Any) -> str:
 
 
 def notebook_page(notebook: NotebookNode, title: str) -> str:
-    with _ONE_AT_A_TIME:
-        body, _ = _exporter().from_notebook_node(notebook)
+    """Never fails: the page is only a view, and the run is worth keeping without it."""
+    try:
+        with _ONE_AT_A_TIME:
+            body, _ = _exporter().from_notebook_node(_visible(notebook))
+    except Exception as error:
+        reason = html.escape(f"{type(error).__name__}: {error}"[:300])
+        link = f'<a href="{quote(title)}">{html.escape(title)}</a>'
+        body = f"<p>This page could not be made ({reason}). The run is not affected: open {link} in JupyterLab.</p>"
     return render("notebook.html", title=title, body=body)
+
+
+def _visible(notebook: NotebookNode) -> NotebookNode:
+    """Without the outputs that carry only metadata, of which nbconvert warns."""
+    visible = copy.deepcopy(notebook)
+    for cell in visible.cells:
+        if "outputs" in cell:
+            cell.outputs = [output for output in cell.outputs if output.get("data") != {}]
+    return visible
 
 
 @cache

@@ -4,6 +4,7 @@ import json
 import math
 from typing import Any
 
+from pvnb.batch._launcher import write_to_journal
 from pvnb.errors import InputError
 
 
@@ -12,6 +13,7 @@ def record(**results: Any) -> None:
     from IPython.display import display
 
     values = {name: _storable(name, value) for name, value in results.items()}
+    write_to_journal(results=values)
     text = "\n".join(
         f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value}" for name, value in values.items()
     )

@@ -1,0 +1,42 @@
+"""What the kernel says that it produced, to hold against what reached the notebook."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from nbformat import NotebookNode, v4
+
+from pvnb.batch._notebooks import code_cells
+
+
+@dataclass
+class Journal:
+    results: dict[str, Any] = field(default_factory=dict)
+    exhibits: int = 0  # tables, figures and lists of claims
+    limit_passed: str = ""
+    damaged: bool = False
+
+    def restore_results(self, notebook: NotebookNode, cell: NotebookNode) -> None:
+        """Add to `cell`, unseen, the results that were cleared, captured, or recorded in a thread or a subprocess."""
+        shown: dict[str, Any] = {}
+        for output in (output for each in code_cells(notebook) for output in each.outputs):
+            shown |= output.get("metadata", {}).get("pvnb", {}).get("results", {})
+        missing = {name: value for name, value in self.results.items() if name not in shown or shown[name] != value}
+        if missing:
+            cell.outputs.append(v4.new_output("display_data", metadata={"pvnb": {"results": missing}}))
+
+
+def read_journal(path: Path) -> Journal:
+    journal = Journal()
+    with open(path, "rb") as lines:
+        for line in lines:
+            try:
+                entry = json.loads(line)
+            except ValueError:
+                journal.damaged = True
+                continue
+            journal.results |= entry.get("results", {})
+            journal.exhibits += "exhibit" in entry
+            journal.limit_passed = entry.get("limit_passed", journal.limit_passed)
+    return journal
