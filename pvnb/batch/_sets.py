@@ -6,6 +6,7 @@ import itertools
 import math
 import os
 import re
+import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -53,7 +54,7 @@ def parameter_sets(
         raise InputError(f"This sweep has {size:,} runs, and the limit is {MAX_RUNS:,}. Sweep fewer values.")
     names = [*{name for row in rows for name in row}, *axes, *fixed]
     if len(set(names)) < len(names):
-        raise InputError(f"{max(names, key=names.count)} is set twice. Give each parameter once.")
+        raise InputError(f"{statistics.mode(names)} is set twice. Give each parameter once.")
 
     constant = {name: template.accept(name, value) for name, value in fixed.items()}
     checked_axes = [[(name, template.accept(name, value)) for value in values] for name, values in axes.items()]
@@ -78,7 +79,7 @@ def _axis(name: str, values: Any) -> Sequence[Any]:
 def _read(path: Path, template: Template) -> Any:
     text = decode(read_bytes(path), path.name)
     if path.suffix.lower() in (".yaml", ".yml", ".json"):
-        return parse_yaml(text, path.name)
+        return parse_yaml(text, path.name, rows=True)
     lines = [line for line in text.splitlines(keepends=True) if line.strip(" \t\n;,")]
     # Whatever stands above the row that names a parameter is a title.
     start = next(
@@ -99,7 +100,7 @@ def _read(path: Path, template: Template) -> Any:
         raise InputError(f"Cannot read {path.name} as CSV ({error}). Give a row of names, and a row per run.") from None
     named = [name for name in heading if name]
     if len(set(named)) < len(named):
-        raise InputError(f"{path.name} has two columns named {max(named, key=named.count)}. Remove one.")
+        raise InputError(f"{path.name} has two columns named {statistics.mode(named)}. Remove one.")
     sets = []
     for number, row in enumerate(rows, 1):
         cells = [(name, cell) for name, cell in itertools.zip_longest(heading, row) if cell]

@@ -1,21 +1,78 @@
 """YAML as people mean it: 1e-10 is a number, while "no", 007 and 2024-01-02 stay text."""
 
 import re
+from collections import Counter
 from typing import Any
 
 import yaml
 
 from pvnb.errors import InputError
 
+MAX_CHARACTERS = 10_000_000
+MAX_DEPTH = 50
+MAX_COPIED_PER_VALUE = 200_000
+MAX_COPIED = 5_000_000
+_CHARACTERS_PER_ITEM = 25  # a long text weighs as much as many numbers
+
+
+class _OverLimit(Exception):
+    pass
+
 
 class _Loader(yaml.SafeLoader):
+    """Measures what each alias stands for while reading, before anything is written out in full."""
+
     yaml_implicit_resolvers: dict[Any, Any] = {}
 
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        keys = [str(key.value) for key, _ in node.value]
-        if len(set(keys)) < len(keys):
-            raise yaml.YAMLError(f"{max(keys, key=keys.count)} is given twice")
-        return super().construct_mapping(node, deep)
+    def __init__(self, text: str, rows: bool) -> None:
+        super().__init__(text)
+        self._value_depth = 1 if rows else 0
+        self._depth = self._copied = self._copied_before_value = 0
+        self._extents: dict[yaml.Node, tuple[int, int]] = {}  # items and levels
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        if self._depth == self._value_depth:
+            self._copied_before_value = self._copied
+        is_alias = self.check_event(yaml.AliasEvent)
+        self._check_depth(1)
+        self._depth += 1
+        node: Any = super().compose_node(parent, index)
+        self._depth -= 1
+        if is_alias:
+            self._count_copy(node)
+        else:
+            self._extents[node] = self._extent(node)
+        return node
+
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        node = super().compose_mapping_node(anchor)
+        keys = Counter(key.value for key, _ in node.value if isinstance(key, yaml.ScalarNode))
+        if repeated := [key for key, count in keys.items() if count > 1]:
+            raise yaml.YAMLError(f"{repeated[0]} is given twice")
+        return node
+
+    def _extent(self, node: yaml.Node) -> tuple[int, int]:
+        if isinstance(node, yaml.ScalarNode):
+            return 1 + len(node.value) // _CHARACTERS_PER_ITEM, 1
+        parts = [part for pair in node.value for part in pair] if isinstance(node, yaml.MappingNode) else node.value
+        extents = [self._extents[part] for part in parts]
+        return 1 + sum(items for items, _ in extents), 1 + max((levels for _, levels in extents), default=0)
+
+    def _count_copy(self, node: yaml.Node) -> None:
+        if node not in self._extents:
+            raise _OverLimit("an alias (*name) stands inside its own anchor, so it has no end. Remove it.")
+        items, levels = self._extents[node]
+        self._check_depth(levels)
+        self._copied += items
+        if self._copied - self._copied_before_value > MAX_COPIED_PER_VALUE or self._copied > MAX_COPIED:
+            raise _OverLimit(
+                f"its aliases (*name) pass the limit of {MAX_COPIED_PER_VALUE:,} items for one run, or "
+                f"{MAX_COPIED:,} in all. Put large data in a file, and give its path."
+            )
+
+    def _check_depth(self, levels: int) -> None:
+        if self._depth + levels > MAX_DEPTH:
+            raise _OverLimit(f"it is nested deeper than the limit of {MAX_DEPTH} levels. Write it flatter.")
 
 
 for _tag, _pattern in {
@@ -28,9 +85,14 @@ for _tag, _pattern in {
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"({_pattern})$"), None)
 
 
-def parse_yaml(text: str, source: str) -> Any:
+def parse_yaml(text: str, source: str, *, rows: bool = False) -> Any:
+    """With `rows`, each entry of the outermost list counts as a value of its own."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"{source} is over the limit of {MAX_CHARACTERS // 10**6} MB. Put large data in a file apart.")
     try:
-        return yaml.load(text, _Loader)
-    except (yaml.YAMLError, RecursionError) as error:
+        return _Loader(text, rows).get_single_data()
+    except _OverLimit as error:
+        raise InputError(f"Cannot read {source}: {error}") from None
+    except (yaml.YAMLError, ValueError, LookupError, AttributeError, OverflowError) as error:  # as from "!!bool maybe"
         reason = " ".join(str(error).replace('in "<unicode string>",', "at").split())[:200]
         raise InputError(f"Cannot read {source}: {reason}. Write a list as [1, 2], a mapping as {{a: 1}}.") from None
