@@ -5,6 +5,7 @@ in choices such as {a, b}, or in a kind of value such as <curve>.
 """
 
 import ast
+import contextlib
 import json
 import os
 import re
@@ -31,7 +32,7 @@ _WORDS = {
     "dict": "a mapping such as {a: 1}",
     "NoneType": "null",
 }
-_ALIASES = {"None": "NoneType", "Optional": "NoneType", "tuple": "list"}
+_ALIASES = {"None": "NoneType", "tuple": "list", "Tuple": "list", "List": "list", "Dict": "dict"}
 _LIMIT = r"\s*(-?\d[\d_]*(?:\.\d+)?(?:e[-+]?\d+)?)\s*"
 _RANGE = re.compile(rf"#.*([\[(]){_LIMIT},{_LIMIT}([\])])\s*$")
 _CHOICES = re.compile(r"#.*\{([\w.-]+(?:, *[\w.-]+)+)\}\s*$")
@@ -110,6 +111,8 @@ class Parameter:
 
         try:
             return json.loads(json.dumps(value, default=simplify, allow_nan=False))
+        except RecursionError:
+            raise InputError(f"{self.name} is nested too deeply. Give it flatter.") from None
         except (TypeError, ValueError, AttributeError):
             raise InputError(
                 f"{self.name} must be finite numbers, text, lists or mappings, not {value!r:.80}."
@@ -169,8 +172,24 @@ def _literal(expression: ast.expr | None) -> Any:
 def _types(statement: ast.stmt, default: Any) -> frozenset[str]:
     if not isinstance(statement, ast.AnnAssign):
         return frozenset(() if default is None else [type(default).__name__])
-    annotation = re.sub(
-        r"(?i)(list|dict|tuple)\[.*?\]+", lambda match: match[1].lower(), ast.unparse(statement.annotation)
-    )
-    names = frozenset(_ALIASES.get(name, name) for name in re.findall(r"\w+", annotation))
+    names = frozenset(_type_names(statement.annotation))
     return names if names <= set(_WORDS) else frozenset()
+
+
+def _type_names(annotation: ast.expr) -> list[str]:
+    """The alternatives, whether written with |, Union or Optional. What a list or a mapping holds is not checked."""
+    match annotation:
+        case ast.BinOp(left, ast.BitOr(), right):
+            return _type_names(left) + _type_names(right)
+        case ast.Tuple(parts):
+            return [name for part in parts for name in _type_names(part)]
+        case ast.Subscript(outer, inner):
+            names = _type_names(outer)
+            if names == ["Optional"]:
+                return [*_type_names(inner), "NoneType"]
+            return _type_names(inner) if names == ["Union"] else names
+        case ast.Constant(str(quoted)):
+            with contextlib.suppress(SyntaxError, ValueError):
+                return _type_names(ast.parse(quoted.strip(), mode="eval").body)
+    name = annotation.attr if isinstance(annotation, ast.Attribute) else ast.unparse(annotation)
+    return [_ALIASES.get(name, name)]

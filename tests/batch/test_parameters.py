@@ -1,7 +1,9 @@
 import nbformat
+import papermill
 import pytest
 
 import pvnb
+from pvnb.batch._notebooks import bundled_notebooks, read_notebook
 from pvnb.batch._parameters import Typed, declared_parameters
 
 CELL = """
@@ -63,3 +65,35 @@ def test_typed_values_take_the_declared_type(name, text, value):
 def test_wrong_values_are_refused_with_the_choices(name, text, words):
     with pytest.raises(pvnb.InputError, match=words):
         PARAMETERS[name].accept(Typed(text))
+
+
+@pytest.mark.parametrize(
+    ("types", "spellings"),
+    [
+        ("float NoneType", ["float | None", "Optional[float]", "typing.Optional[float]", "'t.Union[None, float]'"]),
+        ("str dict", ["str | dict", "Union[str, dict]", "typing.Union[str, Dict[str, List[float]]]"]),
+        ("str dict NoneType", ["str | dict | None", "Optional[Union[str, dict]]", "Union[str, Optional[Dict]]"]),
+        ("list", ["list[float]", "List[float]", "typing.List[Optional[float]]", "List", "Tuple[int, ...]"]),
+        ("list int", ["list[tuple[list[str], float]] | int", "Union[List[Tuple[List[str], float]], int]"]),
+        ("", ["Any", "Optional[Path]", "Path | None", "Literal['int', 'str']", "'not a type'"]),
+    ],
+)
+def test_every_spelling_of_an_annotation_gives_the_same_types(types, spellings):
+    for spelling in spellings:
+        cell = nbformat.v4.new_code_cell(f"value: {spelling} = None", metadata={"tags": ["parameters"]})
+        assert declared_parameters(nbformat.v4.new_notebook(cells=[cell]))["value"].types == set(types.split()), (
+            spelling
+        )
+
+
+def test_a_value_nested_without_measure_is_refused():
+    value = []
+    for _ in range(100_000):
+        value = [value]
+    with pytest.raises(pvnb.InputError, match="nested too deeply"):
+        PARAMETERS["anything"].accept(value)
+
+
+@pytest.mark.parametrize("path", bundled_notebooks(), ids=lambda path: path.stem)
+def test_papermill_sees_every_parameter_of_our_notebooks(path):
+    assert set(papermill.inspect_notebook(str(path))) == set(declared_parameters(read_notebook(path)))
