@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test quick lint lab refresh seeds benchmark
+.PHONY: run test quick lint lab refresh seeds benchmark lowest
 
 run: $(READY)  ## rerun the five papers into results/
 	$(BIN)/pvnb run
@@ -31,6 +31,9 @@ seeds: $(READY)  ## the five papers over ten seeds, into results/reference/
 
 benchmark: $(READY)  ## every speed figure beside its peer; options go in WITH
 	$(BIN)/python -m benchmarks $(WITH)
+
+lowest:  ## the quick tests and every notebook, on the oldest versions that pyproject.toml allows
+	$(PYTHON) .ci/lowest.py $(WITH)
 
 $(READY): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "pvnb needs Python 3.11 or later: make PYTHON=python3.11")'
