@@ -1,5 +1,6 @@
 """A results folder as DataFrames."""
 
+import io
 import json
 import os
 from pathlib import Path
@@ -52,19 +53,34 @@ class Results:
 
     def table(self, name: str) -> pd.DataFrame:
         """The table of that name from every run that has it, with a column `run` to join `summary` on."""
-        files = {run: record["tables"][name] for run, record in self._records.items() if name in record["tables"]}
-        if not files:
+        runs = [run for run, record in self._records.items() if name in record["tables"]]
+        if not runs:
             raise unknown(
                 "table", name, dict.fromkeys(n for record in self._records.values() for n in record["tables"])
             )
         tables = [
-            pd.read_csv(self.folder / run / file, keep_default_na=False, na_values="")
+            pd.read_csv(self._table_file(run, name), keep_default_na=False, na_values="")
             .map(unguard)
             .rename(columns=lambda column: "table_run" if column == "run" else unguard(column))
             .assign(run=run)
-            for run, file in files.items()
+            for run in runs
         ]
         return pd.concat(tables, ignore_index=True)
+
+    def _table_file(self, run: str, name: str) -> Path | io.BytesIO:
+        """In an older folder two names can share a file. The notebook still has both tables."""
+        record, folder = self._records[run], self.folder / run
+        file = record["tables"][name]
+        if sum(other.lower() == file.lower() for other in record["tables"].values()) == 1:
+            return folder / file
+        from pvnb.batch._notebooks import read_notebook
+        from pvnb.batch._outputs import carried_by
+
+        notebook = folder / record["notebook"]
+        tables = carried_by(read_notebook(notebook))["tables"] if notebook.is_file() else {}
+        if name not in tables:
+            raise InputError(f"The table {name} shares {folder / file} with another table. Run the notebook again.")
+        return io.BytesIO(tables[name])
 
     def __repr__(self) -> str:
         return f"<Results in {self.folder}: {tally(self.summary)}>"

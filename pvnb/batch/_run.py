@@ -13,6 +13,8 @@ from pvnb.batch._job import Job, Template
 from pvnb.batch._notebooks import find_notebook, paper_notebooks
 from pvnb.errors import InputError
 
+_OWN_FILES = (MARKER, "summary.csv", "claims.csv", "index.html")
+
 
 def run(
     notebooks: Sequence[str], parameters: Mapping[str, Any], out: Path | None, inputs: Sequence[Path] = ()
@@ -23,13 +25,23 @@ def run(
     for template in (Template(path, inputs) for path in paths):
         if template.name in [job.name for job in jobs]:
             raise InputError(f"Two notebooks are named {template.name}. Rename one, or run each with its own --out.")
+        if template.name.lower() in _OWN_FILES or not template.name.strip(".") or template.name.startswith(".pvnb"):
+            raise InputError(f"A run's folder cannot be named {template.name}. Rename the notebook.")
         jobs.append(template.job({name: template.accept(name, value) for name, value in parameters.items()}))
     folder = out or _new_folder()
     with claimed(folder, "run"):
         runs = read_versioned(folder / MARKER)["runs"] | {job.name: job.parameters for job in jobs}
+        _refuse_shared_folders(folder, list(runs))
         write_marker(folder, "run", dict(sorted(runs.items())))
         execute_all(sorted(jobs, key=lambda job: -job.relative_cost), folder, cores())
     return folder, [job.name for job in jobs]
+
+
+def _refuse_shared_folders(folder: Path, names: Sequence[str]) -> None:
+    if (folder / MARKER.upper()).exists():  # this file system ignores case
+        for first, second in itertools.combinations(names, 2):
+            if first.casefold() == second.casefold():
+                raise InputError(f"{first} and {second} would share a folder in {folder}. Rename one notebook.")
 
 
 def _new_folder() -> Path:

@@ -1,14 +1,17 @@
 """Writing files whole or not at all, and tables that a spreadsheet will not execute."""
 
+import hashlib
 import os
 import re
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
 _FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # no file on Windows
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
@@ -40,7 +43,21 @@ def unguard(cell: object) -> object:
 
 def safe_name(text: str) -> str:
     """`text` as a file name that is valid everywhere."""
-    return re.sub(r"[^A-Za-z0-9_.=-]+", "_", text).strip("._-=")[:80] or "unnamed"
+    name = re.sub(r"[^A-Za-z0-9_.=-]+", "_", text).strip("._-=")[:80] or "unnamed"
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def distinct_names(texts: Iterable[str], *, taken: Iterable[str] = ()) -> dict[str, str]:
+    """A safe name for each text, which differs from the others and from `taken` even where case does not count."""
+    used, names = {name.lower() for name in taken}, {}
+    for text in sorted(dict.fromkeys(texts), key=lambda text: safe_name(text) != text):  # a valid name keeps itself
+        name, digest = safe_name(text), text
+        while name.lower() in used:
+            digest = hashlib.sha256(digest.encode(errors="replace")).hexdigest()[:8]
+            name = f"{safe_name(text)}-{digest}"
+        used.add(name.lower())
+        names[text] = name
+    return names
 
 
 def _guard(cell: object) -> object:
