@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 import pvnb
+from pvnb.cli import main
 
 KC200GT = ["--v-oc", "32.9", "--i-sc", "8.21", "--v-mp", "26.3", "--i-mp", "7.61", "--cells", "54"]
 
@@ -84,3 +85,30 @@ def test_a_bad_row_of_datasheets_stops_nothing(cli, tmp_path):
         ["@A", "warning"],
         ["B", "failed"],
     ]
+
+
+@pytest.mark.parametrize(("files", "calls", "kept"), [(45, 2, 40), (45, 0, 0), (1, 1, 100)])
+def test_an_interrupted_fit_keeps_what_had_finished(tmp_path, rtc_file, monkeypatch, capsys, files, calls, kept):
+    paths = [rtc_file(f"data/{number:02}.csv") for number in range(files)]
+    if files == 1:
+        heading, points = paths[0].read_text().split("\n", 1)
+        paths[0].write_text(f"{heading}\n{points * 120}")
+    allowed = iter(range(calls))
+
+    def fit_until_interrupted(curves, **options):
+        if next(allowed, None) is None:
+            raise KeyboardInterrupt
+        return pvnb.fit_curves(curves, **options)
+
+    monkeypatch.setattr("pvnb.batch._fit_files.fit_curves", fit_until_interrupted)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    out = tmp_path / "fits.csv"
+    out.write_text("earlier")
+    with pytest.raises(SystemExit, match="130"):
+        main(["fit", str(tmp_path / "data"), "--temp", "33", "--out", str(out)])
+    said = capsys.readouterr().err
+    if kept:
+        assert pvnb.read_fits(out).rmse.tolist() == pytest.approx([7.73006e-4] * kept, rel=1e-5)
+        assert f"kept in {out}: {kept} fits" in said
+    else:
+        assert out.read_text() == "earlier" and "nothing was written" in said and "kept" not in said

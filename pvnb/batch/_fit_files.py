@@ -2,7 +2,8 @@
 
 import glob
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,6 +18,7 @@ from pvnb.files._fits import holds_fits
 from pvnb.files._text import read_bytes
 from pvnb.fitting import fit_curves
 
+_Row = tuple[str, Any, str, list[str]]  # file, what to fit, source, the reader's messages
 _NO_TABLES = {".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".md", ".ipynb", ".py", ".zip", ".docx", ".ini", ".db"}
 
 
@@ -44,6 +46,13 @@ def find_files(words: Sequence[str], outputs: Sequence[Path]) -> list[Path]:
     return [path for path in found.values() if not holds_fits(path)] or list(found.values())
 
 
+class Unfinished(Exception):
+    """Ctrl-C or a lost cluster, which is its cause, stopped the fits. `table` has those that had finished."""
+
+    def __init__(self, table: pd.DataFrame) -> None:
+        self.table = table
+
+
 def fit_files(paths: Sequence[Path], request: Request, scheduler: str | None) -> pd.DataFrame:
     """A row for each curve, and for each file that could not be read; those have no `source`."""
     groups = [tuple(paths)] if request.joint else [tuple(paths[k : k + 20]) for k in range(0, len(paths), 20)]
@@ -54,11 +63,24 @@ def fit_files(paths: Sequence[Path], request: Request, scheduler: str | None) ->
     if scheduler:
         from pvnb.batch._cluster import on_cluster
 
-        finished: Iterator[Any] = on_cluster(scheduler, _fit_contents, groups, arguments)
+        finished: Generator[Any, None, None] = on_cluster(scheduler, _fit_on_worker, groups, arguments)
     else:
         finished = ((group, _fit_contents(*arguments(group))) for group in groups)
-    tables = dict(tqdm(finished, total=len(groups), delay=2, leave=False, disable=None))
-    return pd.concat([tables[group] for group in groups], ignore_index=True)
+    tables: dict[tuple[Path, ...], list[pd.DataFrame]] = {group: [] for group in groups}
+
+    def gathered() -> pd.DataFrame:
+        return pd.concat([table for parts in tables.values() for table in parts], ignore_index=True)
+
+    try:
+        with closing(finished):
+            for group, parts in tqdm(finished, total=len(groups), delay=2, leave=False, disable=None):
+                for table in parts:
+                    tables[group].append(table)
+    except (KeyboardInterrupt, ConnectionError) as cause:
+        if any(tables.values()):
+            raise Unfinished(gathered()) from cause
+        raise
+    return gathered()
 
 
 def curves_of(paths: Sequence[Path], reading: Reading) -> Iterator[Curve]:
@@ -86,8 +108,13 @@ def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[lis
         return [], [str(error)]
 
 
-def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request) -> pd.DataFrame:
-    rows: list[tuple[str, Any, str, list[str]]] = []  # file, what to fit, source, the reader's messages
+def _fit_on_worker(files: list[tuple[str, bytes | InputError]], request: Request) -> list[pd.DataFrame]:
+    return list(_fit_contents(files, request))
+
+
+def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request) -> Iterator[pd.DataFrame]:
+    """In parts, so that an interruption loses little even of one long file."""
+    rows: list[_Row] = []
     for file, content in files:
         curves, messages = _read(file, content, request.reading)
         rows += [(file, curve, curve.source, messages) for curve in curves] or [(file, None, "", messages)]
@@ -97,6 +124,15 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
         sources = " | ".join(dict.fromkeys(row[2] for row in readable))
         doubts = list(dict.fromkeys(doubt for row in readable for doubt in row[3]))
         rows = [(names, [row[1] for row in readable], sources, doubts), *(row for row in rows if not row[1])]
+    at_once = 20 if request.options["diodes"] > 1 else 100 if request.options["intervals"] else 1000
+    for start in range(0, len(rows), at_once):
+        table = _fit_rows(rows[start : start + at_once], request)
+        if request.joint and readable and not start:
+            table.loc[0, "name"] = f"{len(readable)} sweeps jointly"
+        yield table
+
+
+def _fit_rows(rows: list[_Row], request: Request) -> pd.DataFrame:
     table = fit_curves([curve for _, curve, _, _ in rows], **request.options).astype({"cells_in_series": "Int64"})
     verdicts = [
         ("warning" if status == "ok" and doubts else status, " ".join([*doubts, message]).strip())
@@ -105,7 +141,5 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
         for (_, curve, _, doubts), status, message in zip(rows, table.status, table.message)
     ]
     table[["status", "message"]] = verdicts
-    if request.joint and readable:
-        table.loc[0, "name"] = f"{len(readable)} sweeps jointly"
     table.insert(0, "file", [row[0] for row in rows])
     return table.assign(source=[row[2] for row in rows]).fillna({"name": "", "current_unit": "", "objective": ""})
