@@ -1,16 +1,19 @@
 """The `pvnb` command: argument parsing and printing only. What needs Jupyter or matplotlib is imported late."""
 
+import contextlib
 import re
 import signal
 import sys
-from collections.abc import Callable, Sequence
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 import pandas as pd
 
-from pvnb.batch._fit_files import Request, find_files, fit_files
+from pvnb.batch._fit_files import Request, Unfinished, find_files, fit_files
 from pvnb.device._datasheet import REQUIRED
 from pvnb.device._misfit import OBJECTIVES
 from pvnb.errors import InputError
@@ -26,6 +29,7 @@ __all__ = ["main"]
 Pairs = Sequence[tuple[str, str]]
 
 _MOST_PRINTED = 20  # of fits that go to a file too
+_RUNS_KEPT = "What had finished is kept."
 _PATH = click.Path(path_type=Path)
 _parameter_option = click.option(
     "-p", "pairs", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter of the notebook. Repeatable."
@@ -68,7 +72,8 @@ def _run(notebooks: Sequence[str], pairs: Pairs, out: Path | None, inputs: Seque
     from pvnb.batch._results import load_results, scoreboard
     from pvnb.batch._run import run
 
-    folder, names = run(notebooks, _parameters(pairs), out, inputs)
+    with _if_interrupted(_RUNS_KEPT):
+        folder, names = run(notebooks, _parameters(pairs), out, inputs)
     results = load_results(folder)
     claims, summary = (table[table.run.isin(names)] for table in (results.claims, results.summary))
     if len(claims):
@@ -86,7 +91,7 @@ def _run(notebooks: Sequence[str], pairs: Pairs, out: Path | None, inputs: Seque
 @click.option("--out", type=_PATH, metavar="DIR", help="Where results go. Default: results/sweep-NOTEBOOK.")
 @click.option("--jobs", type=int, metavar="N", help="Runs at once. Default: the number of cores.")
 @click.option("--timeout", type=float, default=3600, show_default=True, metavar="SECONDS", help="For each run.")
-@click.option("--check", is_flag=True, help="Pass each result through nbval.")
+@click.option("--check", is_flag=True, help="Execute each run again and compare, as pvnb check does.")
 @_input_option
 @_scheduler_option
 def _sweep(notebook: str, grid: Sequence[str], pairs: Pairs, **options: Any) -> int:
@@ -97,18 +102,31 @@ def _sweep(notebook: str, grid: Sequence[str], pairs: Pairs, **options: Any) -> 
     \b
     Example: pvnb sweep sca_datasheet --grid device=kc200gt,st40 --grid seed=0..4
     """
+    from pvnb.batch._check_notebook import Finding
     from pvnb.batch._sets import grid_values
     from pvnb.batch._sweep import sweep
 
     if wrong := [text for text in grid if "=" not in text]:
         raise InputError(f"--grid takes NAME=A,B,C, not {wrong[0]!r}.")
     axes = _parameters([(name.strip(), values) for name, _, values in (text.partition("=") for text in grid)])
-    results = sweep(
-        notebook, {name: grid_values(text) for name, text in axes.items()}, parameters=_parameters(pairs), **options
-    )
+    values = {name: grid_values(text) for name, text in axes.items()}
+    with _if_interrupted(_RUNS_KEPT):
+        results = sweep(notebook, values, parameters=_parameters(pairs), **options)
     shown = results.summary[[*results._swept, "status", "seconds", *results._results.values()]]
     click.echo(shown.to_string(index=False, max_rows=60, na_rep="", float_format="{:.6g}".format))
+    if checks := [record["check"] for record in results._records.values() if options["check"] and record.get("check")]:
+        left_out = sum((Counter(check["left_out"]) for check in checks), Counter[str]())
+        compared = sum(check["compared"] for check in checks)
+        click.echo(f"Runs that passed the check: {len(checks)}. {Finding(compared=compared, left_out=left_out)}")
     return _report_runs(results.summary, results.folder)
+
+
+@contextlib.contextmanager
+def _if_interrupted(kept: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise click.Abort(kept) from None
 
 
 def _report_runs(summary: pd.DataFrame, folder: Path) -> int:
@@ -164,15 +182,27 @@ def _fit(words: Sequence[str], out: Path | None, plot: Path | None, as_json: boo
     joint, scheduler = options.pop("joint"), options.pop("scheduler")
     request = Request(Reading(**options), fitting, joint)
     paths = find_files(words, [path for path in (out, plot) if path])
-    table = fit_files(paths, request, scheduler)
-    table["message"] = table.message.str.replace("With cells_in_series =", "With --cells")
+    try:
+        with _if_interrupted("No fit had finished, so nothing was written."):
+            table = fit_files(paths, request, scheduler)
+    except Unfinished as stop:
+        _report_fits(stop.table, curve_summary, out, as_json)
+        kept = (
+            f"What had finished is {f'kept in {out}' if out else 'printed above'}: {len(stop.table)} fits, "
+            f"from {stop.table.file.nunique()} of {len(paths)} files.{' Nothing was plotted.' * bool(plot)}"
+        )
+        if isinstance(stop.__cause__, KeyboardInterrupt):
+            raise click.Abort(kept) from None
+        click.echo(kept, err=True)
+        raise ConnectionError(str(stop.__cause__)) from None
     if len(paths) == 1 and not table.source[0]:
         raise InputError(_in_flags(table.message[0]))
     status = _report_fits(table, curve_summary, out, as_json)
     if plot:
         from pvnb.batch._fit_plot import write_plot
 
-        drawn, fitted = write_plot(table, paths, request, plot), (table.status != "failed").sum()
+        with _if_interrupted(f"All fits are {f'kept in {out}' if out else 'printed above'}, but not plotted."):
+            drawn, fitted = write_plot(table, paths, request, plot), (table.status != "failed").sum()
         if drawn < fitted or not drawn:
             click.echo(
                 f"{plot} shows only the first {drawn} of {fitted} fits." if drawn else "Nothing to plot.", err=True
@@ -249,6 +279,7 @@ def _check_suffix(flag: str, path: Path | None, suffixes: Sequence[str]) -> None
 
 def _in_flags(message: str) -> str:
     """A message that names the options of `read_curves`, with this command's flags in their place."""
+    message = message.replace("With cells_in_series =", "With --cells")
     message = re.sub(r"(?<=[Pp]ass )voltage and current", "--voltage and --current", message)
     return re.sub(r"\b(voltage|current)_unit\b", r"--\1-unit", message).replace("area_cm2", "--area")
 
@@ -258,14 +289,15 @@ def _in_flags(message: str) -> str:
 def _check(paths: Sequence[Path]) -> int:
     """Execute notebooks again and compare with their stored outputs.
 
-    PATH is an executed notebook, or a folder of them. nbval does the comparing.
+    PATH is an executed notebook, or a folder of them. On the processor and libraries that made a notebook, every number
+    is compared. Elsewhere the cells tagged nbval-ignore-output are left out.
     """
     from pvnb.batch._check import check
 
     failed = False
-    for path, problem in check(paths):
-        click.echo(f"FAILED {path}\n{problem}" if problem else f"ok     {path}")
-        failed |= bool(problem)
+    for path, finding in check(paths):
+        click.echo(f"{'FAILED' if finding.problems else 'ok':6} {path}\n{textwrap.indent(str(finding), ' ' * 7)}")
+        failed |= bool(finding.problems)
     return int(failed)
 
 
@@ -309,7 +341,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         where = f": {error.filename}" if error.filename else ""
         click.echo(f"Error: {error.strerror or error}{where}. Mend that, and run the command again.", err=True)
         status = 1
-    except click.Abort:
-        click.echo("Interrupted. What had finished is kept.", err=True)
+    except click.Abort as abort:
+        click.echo(f"Interrupted. {abort}".strip(), err=True)
         status = 130
     sys.exit(status)

@@ -1,64 +1,61 @@
-"""`pvnb check`: execute notebooks again with nbval, and compare with their stored outputs."""
+"""`pvnb check`: execute notebooks again, and compare with their stored outputs and their folders' files."""
 
-import re
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
-from pvnb.batch._children import Children, child_environment, cores
+from pvnb.batch._check_files import check_gathered, run_problems
+from pvnb.batch._check_notebook import Finding, check_notebook
+from pvnb.batch._children import Children, cores
+from pvnb.batch._folder import MARKER, RECORD, read_versioned
 from pvnb.batch._local import side_by_side
 from pvnb.batch._notebooks import code_cells, read_notebook
+from pvnb.batch._scratch import copy_of_folder, copy_of_inputs
 from pvnb.errors import InputError
 
+_DAMAGE = KeyError, TypeError, AttributeError  # what JSON of another shape raises
 
-def check(paths: Sequence[Path]) -> Iterator[tuple[Path, str]]:
-    """Each notebook with what is wrong with it, or "", as they finish."""
+
+def check(paths: Sequence[Path]) -> Iterator[tuple[Path, Finding]]:
+    """Each notebook as it finishes, and then each results folder, with what was found."""
     cost = {path: read_notebook(path).metadata.get("pvnb", {}).get("relative_cost", 0) for path in _notebooks_in(paths)}
-    with closing(side_by_side(check_notebook, sorted(cost, key=lambda path: -cost[path]), cores())) as finished:
+    with closing(side_by_side(_check_file, sorted(cost, key=lambda path: -cost[path]), cores())) as finished:
         yield from finished
+    for marker in dict.fromkeys(file for path in paths if path.is_dir() for file in _visible(path, MARKER)):
+        try:
+            finding = check_gathered(marker.parent)
+        except (InputError, *_DAMAGE) as error:
+            finding = Finding([f"Its {MARKER} or a run's {RECORD} is damaged ({error})."])
+        yield marker.parent, finding
 
 
-def check_notebook(path: Path, children: Children, timeout: float | None = None) -> str:
-    cells = code_cells(read_notebook(path))
-    if not cells:
-        return ""
-    # nbval would pass these without comparing anything.
-    unexecuted = sum(cell.execution_count is None for cell in cells)
-    if unexecuted or not any(cell.outputs for cell in cells):
-        found = (
-            f"{unexecuted} of its {len(cells)} code cells were never executed" if unexecuted else "It has no outputs"
-        )
-        return f"{found}, so there is nothing to compare with. Execute it first, with pvnb run."
-    command = [sys.executable, "-P", "-m", "pvnb.batch._nbval", str(path.resolve()), str(timeout or 86_400)]
-    with (
-        tempfile.TemporaryFile() as log,
-        subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=child_environment(), start_new_session=True
-        ) as process,
-        children.holding(process.pid),
-    ):
-        if process.wait() == 0:
-            return ""
-        log.seek(0)
-        report = re.sub(r"\x1b\[[0-9;]*m", "", log.read().decode(errors="replace"))
-    lines = [line[:200] for line in report.split("= FAILURES =")[-1].splitlines() if line.strip("= ")]
-    return "\n".join(lines[:80]) or "nbval ended without a report."
+def _check_file(path: Path, children: Children) -> Finding:
+    notebook, folder = read_notebook(path), path.parent
+    scratch = partial(copy_of_folder, folder, "\n".join(cell.source for cell in code_cells(notebook)))
+    try:
+        record = read_versioned(folder / RECORD) if (folder / RECORD).is_file() else {}
+        if record.get("notebook") == path.name:
+            if problems := list(run_problems(folder, record, notebook)):
+                return Finding(problems)
+            scratch = partial(copy_of_inputs, folder, list(record["inputs"]))
+    except (ValueError, *_DAMAGE) as error:
+        return Finding([f"The notebook's data or its {RECORD} cannot be read ({error})."])
+    return check_notebook(notebook, scratch, children, None)
+
+
+def _visible(folder: Path, pattern: str) -> list[Path]:
+    files = sorted(filter(Path.is_file, folder.rglob(pattern)))
+    return [file for file in files if not any(part.startswith(".") for part in file.relative_to(folder).parts)]
 
 
 def _notebooks_in(paths: Sequence[Path]) -> Iterator[Path]:
     for path in paths:
         if path.is_dir():
-            visible = [
-                file
-                for file in path.rglob("*.ipynb")
-                if not any(part.startswith(".") for part in file.relative_to(path).parts)
-            ]
+            visible = _visible(path, "*.ipynb")
             if not visible:
                 raise InputError(f"{path} holds no notebook. Give executed notebooks, or folders of them.")
-            yield from sorted(visible)
+            yield from visible
         elif path.is_file():
             yield path
         else:

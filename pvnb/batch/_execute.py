@@ -1,28 +1,29 @@
 """Execute a job and write everything that it produced into one folder."""
 
-import base64
 import hashlib
 import json
-import shutil
-import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
 
-from pvnb.batch._check import check_notebook
+from pvnb.batch._check_files import page_digest
+from pvnb.batch._check_notebook import check_notebook
 from pvnb.batch._children import Children
 from pvnb.batch._folder import FORMAT_VERSION, PAGE, RECORD
 from pvnb.batch._inputs import digest_of
 from pvnb.batch._job import Job, package_versions
 from pvnb.batch._kernel import run_cells, with_parameters
-from pvnb.batch._notebooks import code_cells
+from pvnb.batch._machine import this_machine
+from pvnb.batch._outputs import carried_by
 from pvnb.batch._pages import notebook_page
+from pvnb.batch._scratch import copy_of_inputs
 from pvnb.errors import InputError
-from pvnb.files._writing import safe_name, write_atomically
+from pvnb.files._writing import distinct_names, write_atomically
 
 
 def input_files(job: Job) -> Iterator[tuple[str, bytes]]:
@@ -49,13 +50,18 @@ def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], No
     notebook = with_parameters(nbformat.reads(job.source, 4), job.injected)
     error = run_cells(notebook, folder, children, job.timeout, on_cell)
     seconds = round(time.perf_counter() - started, 2)
+    machine = notebook.metadata.setdefault("pvnb", {})["machine"] = this_machine(notebook)
     write_atomically(folder / job.notebook, nbformat.writes(notebook) + "\n")
+    counts = {}
     if job.check and not error:
-        with tempfile.TemporaryDirectory(prefix="pvnb-") as scratch:  # the second execution may write files too
-            copy = shutil.copytree(folder, Path(scratch, "run"))
-            problem = check_notebook(copy / job.notebook, children, job.timeout)
-        error = problem and f"The check with nbval failed.\n{problem}"
-    write_atomically(folder / PAGE, notebook_page(notebook, job.notebook))
+        scratch = partial(copy_of_inputs, folder, [entry.place for entry in job.inputs])
+        finding = check_notebook(notebook, scratch, children, job.timeout)
+        if finding.problems:
+            error = f"The check with nbval failed.\n{finding}"
+        else:
+            counts = {"compared": finding.compared, "left_out": dict(+finding.left_out)}
+    page = notebook_page(notebook, job.notebook).encode()
+    write_atomically(folder / PAGE, page)
     record = {
         "format_version": FORMAT_VERSION,
         "notebook": job.notebook,
@@ -63,10 +69,13 @@ def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], No
         "status": "failed" if error else "ok",
         "error": error,
         "checked": job.check,
+        "check": counts,
         "seconds": seconds,
         "parameters": job.defaults | job.parameters,
         "inputs": {entry.place: entry.digest for entry in job.inputs},
         "packages": package_versions(),
+        "machine": machine,
+        "page": page_digest(page),
         **_save_outputs(notebook, folder),
     }
     write_atomically(folder / RECORD, json.dumps(record, indent=1))
@@ -75,15 +84,11 @@ def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], No
 
 def _save_outputs(notebook: NotebookNode, folder: Path) -> dict[str, Any]:
     """Write the tables and figures that the outputs carry, and return the rest for the record."""
-    found: dict[str, Any] = {"results": {}, "claims": [], "tables": {}, "figures": {}}
-    for output in (output for cell in code_cells(notebook) for output in cell.outputs):
-        payload = output.get("metadata", {}).get("pvnb", {})
-        found["claims"] += payload.get("claims", [])
-        found["results"] |= payload.get("results", {})
-        if table := payload.get("table"):
-            file = found["tables"][table["name"]] = f"tables/{safe_name(table['name'])}.csv"
-            write_atomically(folder / file, table["csv"])
-        if figure := payload.get("figure"):
-            file = found["figures"][figure] = f"figures/{safe_name(figure)}.png"
-            write_atomically(folder / file, base64.b64decode(output.data["image/png"]))
+    found = carried_by(notebook)
+    for kind, suffix in (("tables", ".csv"), ("figures", ".png")):
+        contents = found[kind]
+        stems = distinct_names(contents, taken=[file.stem for file in (folder / kind).glob(f"*{suffix}")])
+        found[kind] = {name: f"{kind}/{stems[name]}{suffix}" for name in contents}
+        for name, content in contents.items():
+            write_atomically(folder / found[kind][name], content)
     return found

@@ -1,23 +1,35 @@
-"""The process that runs nbval on one notebook, apart from any pytest settings or plugins around it."""
+"""nbval's marks on a cell, and its judgement of two sets of outputs.
 
-import os
-import sys
-import threading
-from pathlib import Path
+Its runner is not used, for it loses the output of a cell that prints much, and waits out its timeout on a dead kernel.
+"""
 
-import pytest
+import copy
+import warnings
+from collections.abc import Sequence
+from types import SimpleNamespace
+
+from nbformat import NotebookNode
+from nbval.plugin import IPyNbCell, coalesce_streams, find_comment_markers, find_metadata_tags, nocolors
+
+NOT_COMPARED = (
+    *("metadata", "traceback", "prompt_number", "output_type", "name", "execution_count"),
+    *("application/vnd.jupyter.widget-view+json", "image/png", "image/jpeg"),
+)
 
 
-def _end_with_parent(pipe: int) -> None:
-    os.read(pipe, 1)  # returns when the parent's end closes
-    os._exit(1)
+def marks(cell: NotebookNode) -> dict[str, bool]:
+    """From tags and comments: "check" (its outputs are compared), "skip" and "check_exception" (it may raise)."""
+    with warnings.catch_warnings(action="ignore"):
+        given = dict(find_metadata_tags(cell.metadata)) | dict(find_comment_markers(cell.source))
+    return {"check": True, "skip": False, "check_exception": False} | given
 
 
-if __name__ == "__main__":
-    notebook, timeout = sys.argv[1:]
-    threading.Thread(target=_end_with_parent, args=[os.dup(0)], daemon=True).start()
-    os.environ["PYTEST_DISABLE_PLUGIN_AUTOLOAD"] = "1"
-    os.chdir(Path(notebook).parent)
-    nbval = ["-p", "nbval.plugin", "--nbval", "--nbval-current-env", "--nbval-cell-timeout", timeout]
-    apart = ["-c", os.devnull, "--rootdir", ".", "--noconftest", "-p", "no:cacheprovider"]
-    sys.exit(pytest.main([f"./{Path(notebook).name}", *nbval, *apart, "-x", "-q", "--disable-warnings"]))
+def joined(outputs: Sequence[NotebookNode]) -> list[NotebookNode]:
+    """A copy with one output for each stream."""
+    return coalesce_streams(copy.deepcopy(list(outputs)))
+
+
+def nbval_accepts(stored: Sequence[NotebookNode], fresh: Sequence[NotebookNode]) -> bool:
+    # It stands for the pytest item, which cannot be made outside a session.
+    item = SimpleNamespace(colors=nocolors, sanitize=lambda value: value, format_output_compare=lambda *_: None)
+    return IPyNbCell.compare_outputs(item, fresh, stored, NOT_COMPARED)

@@ -38,8 +38,9 @@ def sweep(
 
     `sets` is a list of mappings, or a YAML or CSV file. Runs that `out` (default results/sweep-<notebook>) already
     holds are kept, unless they failed or something that they rest on has changed. A failed run is recorded, and the
-    rest go on. `jobs` run at once, each for at most `timeout` seconds. `check` passes each through nbval. `inputs` are
-    files or folders that the notebook reads without naming them. `scheduler` is a Dask scheduler's address.
+    rest go on. `jobs` run at once, each for at most `timeout` seconds. `check` executes each again and compares, as
+    `pvnb check` does. `inputs` are files or folders that the notebook reads without naming them. `scheduler` is a Dask
+    scheduler's address.
     """
     at_once = cores() if jobs is None else check_whole("jobs", jobs, 1, 1024)
     limit = None if timeout is None else check_number("timeout", timeout, 0, 1e6, above=True)

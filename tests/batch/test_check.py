@@ -1,4 +1,7 @@
+import re
 import shutil
+import subprocess
+import sys
 
 import nbformat
 import numpy as np
@@ -22,18 +25,30 @@ def test_the_committed_notebooks_as_on_an_older_processor(cli, root):
     assert done.returncode == 0, done.stdout
 
 
+@pytest.mark.slow
+def test_plain_nbval_passes_the_committed_notebooks(root):
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", "notebooks"]
+    done = subprocess.run(command, cwd=root, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+
 def test_an_altered_number_fails(cli, root, tmp_path):
-    text = (root / "notebooks" / NOTEBOOK).read_text(encoding="utf-8")
-    (tmp_path / NOTEBOOK).write_text(text.replace("gives 0.2495 A", "gives 0.2496 A"), encoding="utf-8")
+    notebook = nbformat.read(root / "notebooks" / NOTEBOOK, 4)
+    portable = [cell for cell in notebook.cells if "nbval-ignore-output" not in cell.metadata.get("tags", ())]
+    printed = [output for cell in portable for output in cell.get("outputs", ()) if "text" in output]
+    output, number = next((output, found[0]) for output in printed if (found := re.search(r"\d\.\d+", output.text)))
+    other = f"{number[:-1]}{(int(number[-1]) + 1) % 10}"
+    output.text = output.text.replace(number, other, 1)
+    nbformat.write(notebook, tmp_path / NOTEBOOK)
     done = cli("check", NOTEBOOK)
-    assert done.returncode == 1 and "0.2496" in done.stdout and "0.2495" in done.stdout
+    assert done.returncode == 1 and other in done.stdout and number in done.stdout
 
 
 def test_a_changed_constant_in_the_model_fails(cli, root, tmp_path):
     equation = shutil.copytree(root / "pvnb", tmp_path / "changed/pvnb") / "device/_equation.py"
     equation.write_text(equation.read_text().replace("ZERO_CELSIUS = 273.15", "ZERO_CELSIUS = 273.16"))
     done = cli("check", root / "notebooks" / NOTEBOOK, PYTHONPATH=str(tmp_path / "changed"))
-    assert done.returncode == 1 and "0.2495" in done.stdout
+    assert done.returncode == 1 and re.search(r"stored: .*\d\.\d+.*\n *now: .*\d\.\d+", done.stdout)
 
 
 @pytest.mark.parametrize("stripped", [{"outputs": []}, {"outputs": [], "execution_count": None}])
