@@ -34,6 +34,12 @@ def check_whole(name: str, value: object, low: float = 1, high: float = math.inf
     return value if isinstance(value, int) else int(number)
 
 
+def check_flag(name: str, value: object) -> bool:
+    if value not in (True, False):
+        raise InputError(f"{name} must be True or False, not {value!r:.60}.")
+    return bool(value)
+
+
 def check_format_version(path: object, version: object, readable: int) -> None:
     if version != readable:
         raise InputError(f"{path} has format version {version}; this pvnb reads {readable}. Upgrade pvnb.")

@@ -12,8 +12,9 @@ def abc(search: Search, *, population: int = 50, onlookers: int | None = None) -
 
     A visit changes every coordinate, and a source's failure count survives a success. An iteration costs
     `population` + `onlookers` evaluations (as many onlookers as sources by default), and one more per scout.
-    Deviations: the bees of a phase fly at once, so of several at one source the best counts; and negative values are
-    shifted to 0 before weighting.
+    The paper states no limit for abandoning a source. Ours is round(0.6 x dimensions x onlookers) failures.
+    Deviations: Yarpiz takes that limit from the number of sources, which is the same by default; the bees of a phase
+    fly at once, so of several at one source the best counts; and negative values are shifted to 0 before weighting.
     """
     onlookers = onlookers or population
     limit = round_half_up(0.6 * search.dimensions * onlookers)

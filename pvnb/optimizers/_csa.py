@@ -6,12 +6,20 @@ from pvnb.optimizers._operators import replace
 from pvnb.optimizers._search import Search
 
 
-def csa(search: Search, *, population: int = 20, awareness_probability: float = 0.1, flight_length: float = 2) -> None:
+def csa(
+    search: Search,
+    *,
+    population: int = 20,
+    awareness_probability: float = 0.1,
+    flight_length: float = 2,
+    greedy: bool = False,
+) -> None:
     """Equations 13 to 16 of Montoya, Ramírez-Vanegas and Grisales-Noreña (2022), with their shrinking flight.
 
     A crow follows another's memory when r >= `awareness_probability`, and otherwise lands anywhere. The default 0.1
     is Askarzadeh's (2016); the paper states 0.75. Equation 13's number is taken as uniform, and equation 16 compares
     with the memory, as the prose says. Deviation: memories are updated after the whole flock has moved.
+    With `greedy`, which is not in the paper, a crow stays where it is unless the move is an improvement.
     """
     x = search.uniform(population)
     memory, memory_values = x.copy(), search.evaluate(x)
@@ -24,3 +32,5 @@ def csa(search: Search, *, population: int = 20, awareness_probability: float = 
         x = search.redraw_outside(np.where(r_aware >= awareness_probability, moved, search.uniform(population)))
         values = search.evaluate(x)
         replace(memory, memory_values, x, values, values < memory_values)
+        if greedy:
+            x = memory

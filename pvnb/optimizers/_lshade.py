@@ -14,8 +14,10 @@ def lshade(search: Search, *, population: int | None = None, memory: int = 5, be
     """Equations 20 to 27 of Biswas et al. (2019), after Tanabe and Fukunaga (2014).
 
     `population` is the initial size, by default 18 per dimension. As in Biswas's paper there is no archive and a trial
-    wins a tie; `memory` (H) and `best_share` (p) come from the authors' code. The 0.1 of equation 24 is taken as the
-    standard deviation. Deviation: the last generation is cut short at the budget.
+    wins a tie; `memory` (H) and `best_share` (p) come from the authors' code (github.com/P-N-Suganthan/CODES,
+    2018-RenEnergy-Param-Solar.zip). The 0.1 of equation 24 is taken as the standard deviation. Deviations: the guides
+    are the best max(2, round(p N)) members, as in that code and not in the paper, and the last generation is cut short
+    at the budget.
     """
     initial = size = population or 18 * search.dimensions
     x = search.uniform(size)

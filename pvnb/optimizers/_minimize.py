@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array, tight_loop
-from pvnb._checks import check_number, check_whole, unknown
+from pvnb._checks import check_flag, check_number, check_whole, unknown
 from pvnb.errors import InputError
 from pvnb.optimizers._abc import abc
 from pvnb.optimizers._cga import cga
@@ -56,6 +56,7 @@ _SETTING_CHECKS: dict[str, Callable[[str, Any], Any]] = {
     "onlookers": partial(check_whole, high=_MAX_POPULATION),
     "pathfinders": partial(check_whole, low=4),
     "shrink": partial(check_number, low=0.01, high=0.99),
+    "greedy": check_flag,
     "start": lambda _, points: points,
     **dict.fromkeys(("crossover", "best_share", "awareness_probability", "mutation_rate"), _share),
     **dict.fromkeys(("step", "tolerance"), partial(_share, above=True)),

@@ -10,7 +10,8 @@ def sca(search: Search, *, population: int = 20, stall: int | None = None) -> No
     """Equations 13 to 17 of Montoya, Gil-González and Grisales-Noreña (2020).
 
     Unlike Mirjalili's original, only improvements are accepted, and r1 starts at 1. The angle r2 is drawn for each
-    coordinate and r3 and r4 for each individual, as in Montoya's textbook code; the paper leaves this open.
+    coordinate and r3 and r4 for each individual, as in the Julia code of Montoya's 2024 textbook (github.com/odmontoya,
+    M-TODOS-DE-OPTIMIZACI-N-METAHEUR-STICA-PARA-INGENIER-A); the paper leaves this open.
     A run stops after `stall` iterations without a better best value.
     Deviation: the best point is refreshed once per iteration; the paper does not say when.
     """

@@ -81,3 +81,11 @@ def test_wolves_challenge_the_leaders_as_in_a_plain_loop():
     leaders = leader_values[None].copy()
     _challenge(search(200), leaders, leader_values, values[None], values)
     np.testing.assert_array_equal(leaders[0], expected)
+
+
+@pytest.mark.parametrize("greedy", [False, True])
+def test_a_crow_that_does_not_fly_stays_at_its_last_place_or_if_greedy_at_its_best(greedy):
+    options = dict(iterations=200, population=2, flight_length=0, awareness_probability=0.5, greedy=greedy)
+    path = [points[0, 0] for points in batches("csa", [(0, 1)], lambda x: x[0], **options)]
+    stays = [k for k in range(1, len(path)) if path[k] in path[:k]]
+    assert len(stays) > 50 and all(path[k] == (min(path[:k]) if greedy else path[k - 1]) for k in stays)
