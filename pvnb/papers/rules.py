@@ -1,14 +1,18 @@
-"""Rules that turn a published and a reproduced value into a verdict.
+"""Rules that turn a published and a reproduced value into a verdict. No rule takes a tolerance as an argument.
 
-A tolerance comes from the printed digits or from sampling error at the 1 % level. No rule takes one as an argument.
+The `same_` rules compare random runs, and have three outcomes. The samples differ if a test rejects their equality at
+the 1 % level. They agree only if the 90 % confidence interval of their difference lies wholly within a fixed margin,
+which is an equivalence test at the 5 % level. Anything in between is evidence that cannot tell.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from pvnb._arrays import Array
 from pvnb.papers._published import printed_interval
 
 __all__ = [
@@ -25,10 +29,15 @@ __all__ = [
 ]
 
 _LEVEL = 0.01
+_ONE_SIDE = 0.95
+# The margins are about as narrow as a published sample of 30 runs can support. For a mean it is one standard deviation.
+_SD_FACTOR = 2
+_ODDS_FACTOR = 4
+_FEWEST_RUNS = 10
 
 
 class Check(NamedTuple):
-    """Two values as text, the rule that compares them, and whether it holds (None: it cannot be applied)."""
+    """Two values as text, the rule that compares them, and whether it holds (None: the evidence cannot tell)."""
 
     published: str
     reproduced: str
@@ -62,38 +71,47 @@ def replays(published: ArrayLike, attainable: tuple[ArrayLike, ArrayLike], *, tr
 
 
 def same_count(count: int, runs: int, limit: float, values: ArrayLike) -> Check:
-    """`count` of the paper's `runs` ended at or below `limit`, and about the same share of `values` does."""
+    """`count` of the paper's `runs` ended at or below `limit`, and about the same share of `values` does.
+
+    "All" and "none" are reproduced only by all and by none, of at least ten runs.
+    """
     ours = np.asarray(values)
     reached = int((ours <= limit).sum())
-    p = stats.fisher_exact([[count, runs - count], [reached, ours.size - reached]]).pvalue
-    rule = "same share within sampling error (Fisher's exact test, 1 %)"
-    return Check(f"{count} of {runs} runs <= {limit:.5g}", f"{reached} of {ours.size}", rule, bool(p >= _LEVEL))
+    table = np.array([[count, runs - count], [reached, ours.size - reached]])
+    if count in (0, runs):
+        margin = "all of our runs too" if count else "none of our runs either"
+        alike = ours.size >= _FEWEST_RUNS and reached == ours.size * bool(count)
+    else:
+        margin = f"odds within a factor of {_ODDS_FACTOR}"
+        alike = bool(table.all()) and _odds_agree(table)
+    outcome = _outcome(stats.fisher_exact(table).pvalue, alike)
+    rule = f"{margin}; differs by Fisher's exact test at 1 %"
+    return Check(f"{count} of {runs} runs <= {limit:.5g}", f"{reached} of {ours.size}", rule, outcome)
 
 
 def same_mean(mean: float, sd: float, runs: int, values: ArrayLike) -> Check:
     """The mean of `values` agrees with a published mean and standard deviation of `runs` runs."""
-    ours = np.asarray(values)
-    our_sd = ours.std(ddof=1) if ours.size > 1 else 0.0
-    p = stats.ttest_ind_from_stats(mean, sd, runs, ours.mean(), our_sd, max(ours.size, 2), equal_var=False).pvalue
-    rule = "same mean within sampling error (Welch's test, 1 %)"
-    return Check(f"{mean:.5g} (sd {sd:.3g})", f"{ours.mean():.5g} (sd {our_sd:.3g})", rule, bool(p >= _LEVEL))
+    ours = np.asarray(values, dtype=float)
+    rule = "means within one published standard deviation; differs by Welch's test at 1 %"
+    here = f"{ours.mean():.5g} (sd {_sd(ours):.3g})"
+    return Check(f"{mean:.5g} (sd {sd:.3g})", here, rule, _means_agree(mean, sd, runs, ours))
 
 
 def same_sd(sd: float, runs: int, values: ArrayLike) -> Check:
     """The standard deviation of `values` agrees with a published one of `runs` runs."""
-    ours = np.asarray(values)
-    our_sd = ours.std(ddof=1) if ours.size > 1 else 0.0
-    lower_tail = stats.f.cdf((our_sd / sd) ** 2, max(ours.size - 1, 1), runs - 1)
-    rule = "same variance within sampling error (F test, 1 %)"
-    return Check(f"{sd:.3g}", f"{our_sd:.3g}", rule, bool(_LEVEL / 2 <= lower_tail <= 1 - _LEVEL / 2))
+    ours = np.asarray(values, dtype=float)
+    rule = f"within a factor of {_SD_FACTOR}; differs by the F test at 1 %"
+    return Check(f"{sd:.3g}", f"{_sd(ours):.3g}", rule, _sds_agree(sd, runs, ours))
 
 
 def same_spread(published: ArrayLike, values: ArrayLike) -> Check:
-    """The two samples could come from one distribution."""
-    samples = np.asarray(published), np.asarray(values)
-    theirs, ours = (f"median {np.median(s):.3g}, {s.min():.3g} to {s.max():.3g}" for s in samples)
-    rule = "same distribution within sampling error (Kolmogorov-Smirnov test, 1 %)"
-    return Check(theirs, ours, rule, bool(stats.ks_2samp(*samples).pvalue >= _LEVEL))
+    """The two samples have the same centre and width, as in `same_mean` and `same_sd`, and the same shape."""
+    theirs, ours = np.asarray(published, dtype=float), np.asarray(values, dtype=float)
+    texts = [f"median {np.median(s):.3g}, {s.min():.3g} to {s.max():.3g}" for s in (theirs, ours)]
+    rule = "equivalent mean and standard deviation; differs by the Kolmogorov-Smirnov test at 1 %"
+    sd, runs = _sd(theirs), theirs.size
+    alike = bool(_means_agree(theirs.mean(), sd, runs, ours) and _sds_agree(sd, runs, ours))
+    return Check(texts[0], texts[1], rule, _outcome(stats.ks_2samp(theirs, ours).pvalue, alike))
 
 
 def holds(published: str, reproduced: str, rule: str, outcome: object) -> Check:
@@ -104,3 +122,43 @@ def holds(published: str, reproduced: str, rule: str, outcome: object) -> Check:
 def not_checkable(published: str) -> Check:
     """A claim that cannot be tested. The ledger wants a note that says why."""
     return Check(published, "", "none", None)
+
+
+def _outcome(p: float, alike: bool) -> bool | None:
+    if not p >= _LEVEL:  # NaN too: a run that gave no number is no agreement
+        return False
+    return True if alike else None
+
+
+def _sd(values: Array) -> float:
+    if not np.isfinite(values).all():
+        return math.nan
+    return float(values.std(ddof=1)) if values.size > 1 else 0.0
+
+
+def _odds_agree(table: Array) -> bool:
+    log_ratio = np.log(table[0, 0] / table[0, 1] * table[1, 1] / table[1, 0])
+    return bool(abs(log_ratio) + stats.norm.ppf(_ONE_SIDE) * np.sqrt((1 / table).sum()) <= np.log(_ODDS_FACTOR))
+
+
+def _means_agree(mean: float, sd: float, runs: int, ours: Array) -> bool | None:
+    if min(ours.size, runs) < 2:
+        return None
+    variances = np.array([sd**2 / runs, _sd(ours) ** 2 / ours.size])
+    gap, error = abs(ours.mean() - mean), math.sqrt(variances.sum())
+    enough = ours.size >= _FEWEST_RUNS
+    if not error > 0:
+        return _outcome(float(gap == 0), enough)
+    freedom = 1 / ((variances / variances.sum()) ** 2 / [runs - 1, ours.size - 1]).sum()
+    alike = enough and gap + stats.t.ppf(_ONE_SIDE, freedom) * error <= sd
+    return _outcome(2 * stats.t.sf(gap / error, freedom), alike)
+
+
+def _sds_agree(sd: float, runs: int, ours: Array) -> bool | None:
+    if min(ours.size, runs) < 2:
+        return None
+    if sd == 0:
+        return _outcome(float(_sd(ours) == 0), ours.size >= _FEWEST_RUNS)
+    ratio, chance = (_sd(ours) / sd) ** 2, stats.f(ours.size - 1, runs - 1)
+    low, high = ratio / chance.ppf([_ONE_SIDE, 1 - _ONE_SIDE])
+    return _outcome(2 * min(chance.cdf(ratio), chance.sf(ratio)), low >= _SD_FACTOR**-2 and high <= _SD_FACTOR**2)
