@@ -22,11 +22,11 @@ lab: $(READY)  ## open the notebooks in JupyterLab
 	$(BIN)/pvnb lab notebooks
 
 refresh: $(READY)  ## rewrite the committed notebooks and results/reference/
-	$(BIN)/python .ci/refresh.py
+	$(BIN)/python .ci/refresh.py $(WITH)
 	$(BIN)/python .ci/findings.py
 
 seeds: $(READY)  ## the five papers over ten seeds, into results/reference/
-	$(BIN)/python .ci/seeds.py
+	$(BIN)/python .ci/seeds.py $(WITH)
 	$(BIN)/python .ci/findings.py
 
 benchmark: $(READY)  ## every speed figure beside its peer; options go in WITH

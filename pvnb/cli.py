@@ -76,15 +76,19 @@ def _run(notebooks: Sequence[str], pairs: Pairs, out: Path | None, inputs: Seque
         folder, names = run(notebooks, _parameters(pairs), out, inputs)
     results = load_results(folder)
     claims, summary = (table[table.run.isin(names)] for table in (results.claims, results.summary))
-    if len(claims):
-        click.echo(scoreboard(claims).to_string())
+    for notebook, headlines in claims[claims.kind == "headline"].groupby("notebook"):
+        click.echo(
+            "\n".join([str(notebook), *(f"  {row.verdict:15}{row.claim}" for row in headlines.itertuples()), ""])
+        )
+    if len(board := scoreboard(claims)):
+        click.echo(board.to_string(index_names=False))
     return _report_runs(summary, folder)
 
 
 @_pvnb.command("sweep")
 @click.argument("notebook")
 @click.option(
-    "--grid", multiple=True, metavar="NAME=A,B,C", help="Values to try; also 0..9, or 'data/*.csv'. Repeatable."
+    "--grid", multiple=True, metavar="NAME=A,B,C", help='Values to try; also 0..9, or "data/*.csv". Repeatable.'
 )
 @_parameter_option
 @click.option("--sets", type=_PATH, metavar="FILE", help="A YAML or CSV file with a set of parameters for each run.")
@@ -217,8 +221,8 @@ def _fit(words: Sequence[str], out: Path | None, plot: Path | None, as_json: boo
 @click.option("--v-mp", metavar="V", help="Voltage at maximum power.")
 @click.option("--i-mp", metavar="A", help="Current at maximum power.")
 @click.option("--cells", "cells_in_series", metavar="N", help="Cells in series: 72 for 144 half cells.")
-@click.option("--alpha-sc", metavar="A/K", help="Temperature coefficient of Isc; or with a unit: '0.05 %/K'.")
-@click.option("--beta-voc", metavar="V/K", help="Of Voc; or with a unit: '-0.28 %/K', '-123 mV/K'.")
+@click.option("--alpha-sc", metavar="A/K", help='Temperature coefficient of Isc; or with a unit: "0.05 %/K".')
+@click.option("--beta-voc", metavar="V/K", help='Of Voc; or with a unit: "-0.28 %/K", "-123 mV/K".')
 @click.option("--gamma-pmp", metavar="%/K", help="Of the maximum power.")
 @click.option(
     "--method", type=click.Choice(["desoto", "cec"]), default="desoto", help="Meet beta_voc (default), or gamma_pmp."
@@ -232,7 +236,7 @@ def _datasheet(file: Path | None, method: str, out: Path | None, as_json: bool, 
 
     \b
     Example: pvnb datasheet --v-oc 32.9 --i-sc 8.21 --v-mp 26.3 --i-mp 7.61 --cells 54 \\
-                 --alpha-sc '3.18 mA/K' --beta-voc '-123 mV/K'
+                 --alpha-sc "3.18 mA/K" --beta-voc "-123 mV/K"
     """
 
     _check_suffix("--out", out, SUFFIXES)

@@ -13,7 +13,7 @@ from pvnb.batch._folder import MARKER, RECORD, read_versioned
 from pvnb.errors import InputError
 from pvnb.files._summaries import tally
 from pvnb.files._writing import unguard
-from pvnb.papers._ledger import COLUMNS, VERDICTS
+from pvnb.papers._ledger import COLUMNS, VERDICTS, claims_of_papers
 
 _OWN_COLUMNS = ("run", "status", "seconds", "error")
 
@@ -49,7 +49,8 @@ class Results:
         order = ["run", *self._parameters.values(), "status", "seconds", *self._results.values(), "error"]
         self.summary = pd.DataFrame(rows, columns=order)
         claims = [claim | {"run": run} for run, record in self._records.items() for claim in record["claims"]]
-        self.claims = pd.DataFrame(claims, columns=[*COLUMNS, "run"])
+        older = {"kind": "detail"}  # claims were stored without a kind at first
+        self.claims = pd.DataFrame([older | claim for claim in claims], columns=[*COLUMNS, "run"])
 
     def table(self, name: str) -> pd.DataFrame:
         """The table of that name from every run that has it, with a column `run` to join `summary` on."""
@@ -94,8 +95,9 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
 
 
 def scoreboard(claims: pd.DataFrame) -> pd.DataFrame:
-    """The number of claims with each verdict, by notebook."""
-    counts = pd.crosstab(claims.notebook, claims.verdict)
+    """The number of the papers' claims with each verdict, by kind and notebook. The headlines come first."""
+    own = claims_of_papers(claims)
+    counts = pd.crosstab([own.kind + "s", own.notebook], own.verdict).sort_index(ascending=[False, True])
     return counts.reindex(columns=VERDICTS, fill_value=0).rename_axis(columns=None)
 
 

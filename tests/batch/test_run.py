@@ -29,7 +29,7 @@ def test_the_five_papers_with_small_settings(cli, tmp_path):
     assert done.returncode == 0, done.stderr
     claims = pd.read_csv(tmp_path / "out/claims.csv")
     assert claims.notebook.nunique() == 5 and "05_pattern_search_double_diode" in done.stdout
-    assert claims.verdict[claims.claim == "CSA reaches an objective below 1e-28"].item() == "other_settings"
+    assert claims.verdict[claims.claim == "The crow search reaches objectives below 1e-28"].item() == "other_settings"
     folder = tmp_path / "out/02_de_rtc_france"
     assert (folder / "figures/figure2.png").read_bytes().startswith(b"\x89PNG")
     assert pd.read_csv(folder / "tables/table2.csv")["one diode published"][0] == 0.7608

@@ -2,9 +2,11 @@ import numpy as np
 import pytest
 
 import pvnb
+from pvnb.batch._results import scoreboard
 from pvnb.papers import Ledger, rounding_range, rules
 
 SAMPLE = np.random.default_rng(0).normal(10, 1, 30)
+LARGE = np.random.default_rng(0).normal(10, 1, 200)
 
 
 @pytest.mark.parametrize(
@@ -15,10 +17,10 @@ SAMPLE = np.random.default_rng(0).normal(10, 1, 30)
         (rules.below, (1, [0, 0.9]), (1, [0, 1])),
         (rules.below, (1, 0), (1, np.nan)),
         (rules.replays, (["0", "1.5"], ([-1, 1.54], [1, 2])), (["0", "1.5"], ([0.1, 1.54], [1, 2]))),
-        (rules.same_count, (15, 30, 10, SAMPLE), (29, 30, 10, SAMPLE)),
+        (rules.same_count, (100, 200, 10, LARGE), (29, 30, 10, SAMPLE)),
         (rules.same_mean, (10, 1, 30, SAMPLE), (11, 1, 30, SAMPLE)),
         (rules.same_sd, (1, 30, SAMPLE), (2, 30, SAMPLE)),
-        (rules.same_spread, (SAMPLE[:15], SAMPLE[15:]), (SAMPLE + 2, SAMPLE)),
+        (rules.same_spread, (LARGE[:100], LARGE[100:]), (SAMPLE + 2, SAMPLE)),
     ],
 )
 def test_each_rule_can_pass_and_fail(rule, passing, failing):
@@ -44,3 +46,36 @@ def test_a_changed_setting_voids_reruns_alone(runs, verdict):
 def test_not_checkable_needs_a_reason():
     with pytest.raises(pvnb.InputError, match="says why"):
         Ledger("paper", paper={}, used={}).replay("c", "Abstract", rules.not_checkable("2 s"))
+
+
+@pytest.mark.parametrize(
+    ("check", "holds"),
+    [
+        (rules.same_count(1, 100, 1.58e-15, [1e9] * 100), None),
+        (rules.same_count(30, 30, 1, [0] * 24 + [2] * 6), None),
+        (rules.same_count(30, 30, 1, [0] * 15 + [2] * 15), False),
+        (rules.same_count(30, 30, 1, [0] * 3), None),
+        (rules.same_count(4, 8, 1, [0] * 4 + [2] * 4), None),
+        (rules.same_mean(1e-3, 1e-5, 30, [1e-3] * 25 + [1e3] * 5), None),
+        (rules.same_mean(10, 1, 30, [*SAMPLE, np.nan]), False),
+        (rules.same_sd(1, 30, SAMPLE[:3]), None),
+        (rules.same_spread(SAMPLE[:4], SAMPLE[4:8]), None),
+    ],
+)
+def test_failing_to_reject_is_not_reproducing(check, holds):
+    assert check.holds is holds
+
+
+def test_a_difference_that_rests_on_our_guess_is_not_held_against_the_paper():
+    ledger = Ledger("paper", paper={}, used={})
+    ledger.rerun("ours", "", rules.below(1, 2), kind="diagnosis")
+    ledger.rerun("guessed", "", rules.below(1, 2), assumes="F = 0.5")
+    ledger.rerun("stated", "", rules.below(1, 2))
+    ledger.rerun("main", "", rules.below(1, 0), kind="headline", assumes="F = 0.5")
+    table = ledger.table().set_index("claim")
+    assert list(table.index) == ["main", "guessed", "stated", "ours"] and "F = 0.5" in table.note["guessed"]
+    assert list(table.verdict) == ["reproduced", "not_checkable", "differs", "differs"]
+    board = scoreboard(ledger.table())
+    assert board.to_numpy().tolist() == [[1, 0, 0, 0], [0, 1, 1, 0]] and board.index[0] == ("headlines", "paper")
+    with pytest.raises(pvnb.InputError, match="headline"):
+        ledger.replay("a", "", rules.below(1, 0), kind="headlines")

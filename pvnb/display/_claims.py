@@ -1,0 +1,54 @@
+"""Show a ledger's claims and verdicts in a notebook."""
+
+import html
+
+import pandas as pd
+
+from pvnb.display._show import PLAIN_TEXT, publish
+from pvnb.papers import Ledger
+from pvnb.papers._ledger import count_in_words
+
+_COLOURS = {"reproduced": "#0072B2", "differs": "#D55E00"}
+_TITLES = {
+    "headline": "The paper's headlines",
+    "detail": "Its details",
+    "diagnosis": "Our own diagnoses, which count neither for nor against the paper",
+}
+
+
+def show_verdicts(ledger: Ledger) -> None:
+    """Show each verdict, the headlines first. This output has no raw draws, so nbval can compare it anywhere."""
+    page, lines = "", []
+    for kind, claims in ledger.table().groupby("kind", sort=False):
+        title = f"{_TITLES[str(kind)]}: {count_in_words(claims)}"
+        table = _table(claims, evidence=False)
+        page += f"<p><b>{title}</b></p>{table}" if kind == "headline" else _folded(title, table)
+        lines += [title, *(f"  {row.verdict}: {row.claim}" for row in claims.itertuples())]
+    publish({"text/html": PLAIN_TEXT.format(page), "text/plain": "\n".join(lines)})
+
+
+def show_claims(ledger: Ledger, *, rerun: bool) -> None:
+    """Show the evidence for claims that do, or do not, rest on our own runs. `pvnb run` gathers it in claims.csv."""
+    claims = ledger.table(rerun=rerun)
+    title = "The evidence from our own runs" if rerun else "The evidence from the published numbers alone"
+    page = PLAIN_TEXT.format(_folded(title, _table(claims, evidence=True)))
+    text = "\n".join(f"{c.verdict}: {c.claim}: {c.published} | {c.reproduced}" for c in claims.itertuples())
+    publish({"text/html": page, "text/plain": text}, claims=claims.to_dict("records"))
+
+
+def _table(claims: pd.DataFrame, *, evidence: bool) -> str:
+    titles = ["Claim", *["Kind", "Published", "Here"] * evidence, "Verdict"]
+    rows = ["".join(f'<th style="text-align:left">{title}</th>' for title in titles)]
+    for claim in claims.map(html.escape).to_dict("records"):
+        rule = f"Rule: {claim['rule']}. " if evidence and claim["rule"] != "none" else ""
+        cells = [
+            f"{claim['claim']} ({claim['source']})<br><small>{rule}{claim['note']}</small>",
+            *[claim["kind"], claim["published"], claim["reproduced"]] * evidence,
+            f'<b style="color:{_COLOURS.get(claim["verdict"], "gray")};white-space:nowrap">{claim["verdict"]}</b>',
+        ]
+        rows.append("".join(f'<td style="text-align:left;vertical-align:top">{cell}</td>' for cell in cells))
+    return "<table>\n" + "".join(f"<tr>{row}</tr>\n" for row in rows) + "</table>"
+
+
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary><b>{title}</b> (click to open)</summary>{content}</details>"

@@ -1,0 +1,90 @@
+"""The claims of Montoya, Gil-González and Grisales-Noreña (2020)."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from pvnb._arrays import Array
+from pvnb.device import load_datasheet
+from pvnb.optimizers import Runs
+from pvnb.papers import rules
+from pvnb.papers._ledger import Ledger
+from pvnb.papers._objectives import ThreePointObjective
+from pvnb.papers._published import published, rounding_range
+from pvnb.papers.claims._common import DATASHEET_BOUNDS, TIMING, all_of, distinct_solutions
+
+
+def sca_datasheet(parameters: Mapping[str, Any], result: Runs, as_printed: Callable[..., Array]) -> Ledger:
+    """`result` has the runs on the authors' objective. `as_printed(n, rs, rsh)` is the objective with its misprint."""
+    paper = dict(runs=100, budget=1, device="kc200gt", population=20, stall=1000) | DATASHEET_BOUNDS
+    ledger = Ledger("01_sca_datasheet", paper=paper, used=parameters)
+    _rerun(ledger, result)
+    _replay(ledger, as_printed)
+    _prose(ledger)
+    return ledger
+
+
+def _rerun(ledger: Ledger, result: Runs) -> None:
+    objectives, best_ten = published("sca_table2").objective, result.fun.argsort()[:10]
+    note = f"Our best run is shown. Table 2 has {(objectives < 1e-12).sum()} such rows among its ten."
+    check = rules.below(1e-12, result.fun.min())
+    ledger.rerun("The search reaches objectives below 1e-12", "Abstract", check, note, kind="headline")
+    found = distinct_solutions(result.x[best_ten], result.fun[best_ten], 1e-10)
+    check = rules.holds("10 solutions", f"{found} solutions", "below 1e-10, and distinct to four decimals", found == 10)
+    ledger.rerun("Many different circuits fit the same datasheet", "Conclusion", check, kind="headline")
+
+    selection = "that Table 2 holds the ten best of 100 runs"
+    check = rules.below(objectives.max(), result.fun[best_ten])
+    ledger.rerun("The ten best runs are as good as the tenth published one", "Table 2", check, assumes=selection)
+    check, note = rules.same_count(1, 100, objectives.min(), result.fun), "One run in 100 is too rare to compare."
+    ledger.rerun("The best run reaches 1.58e-15", "Table 2", check, note)
+
+
+def _replay(ledger: Ledger, as_printed: Callable[..., Array]) -> None:
+    sheet, digits = load_datasheet("kc200gt"), published("sca_table2", text=True)
+    corrected, authors = ThreePointObjective(sheet), ThreePointObjective(sheet, omit_minus_one=True)
+    points = published("sca_table2")[corrected.names].to_numpy()
+
+    def follows(column: str, function: Callable[[Array], Array]) -> rules.Check:
+        attainable = rounding_range(function, digits[corrected.names], truncated=True)
+        return rules.replays(digits[column], attainable, truncated=True)
+
+    def last_columns(objective: ThreePointObjective) -> rules.Check:
+        photocurrents = follows("photocurrent", lambda x: objective.derived(x)[1])
+        return all_of({"photocurrents": photocurrents, "objectives": follows("objective", objective)})
+
+    currents = [corrected.model(x).current([0, sheet.v_mp, sheet.v_oc]) for x in points]
+    check = rules.below(0.0005, np.abs(np.subtract(currents, [sheet.i_sc, sheet.i_mp, 0])))
+    note = "The miss is in A, and the limit is the rounding of Table 1."
+    ledger.replay("The published curves pass through the three points", "Conclusion", check, note, kind="headline")
+
+    check, note = rules.below(1e-10, corrected(points.T)), "With the circuit's own equation, at 25 °C."
+    ledger.replay("All ten published solutions have objectives below 1e-10", "Section 4", check, note)
+    check, note = rules.below(1e-10, as_printed(*points.T)), "One sign is misprinted. It did not reach the results."
+    ledger.replay("The printed equations give Table 2", "Equations 2, 4, 5 and 8", check, note)
+    check = rules.below(1e-10, ThreePointObjective(sheet, temp_cell=300 - 273.15)(points.T))
+    ledger.replay("The temperature is 275 + 25 K", "Section 2", check, "A misprint: 298.15 K gives Table 2.")
+    check = follows("saturation_current", lambda x: corrected.derived(x)[0])
+    ledger.replay("The saturation currents follow from the parameters", "Table 2", check)
+    claim, note = "The photocurrents and objectives follow digit for digit", "The difference is of no practical weight."
+    ledger.replay(claim, "Table 2", last_columns(corrected), note)
+
+    claim = 'With the "- 1" left out of the photocurrent, Table 2 follows digit for digit'
+    ledger.replay(claim, "Table 2", last_columns(authors), kind="diagnosis")
+    excess = corrected.solutions(points).peak_excess
+    check = rules.holds("", f"{excess.min():.2f} to {excess.max():.2f} % above", "above it", excess.min() > 0)
+    ledger.replay("Each curve peaks above the datasheet's maximum power", "Table 2", check, kind="diagnosis")
+
+
+def _prose(ledger: Ledger) -> None:
+    table2 = published("sca_table2")
+    iph, low, high = table2.photocurrent, table2.objective.min(), table2.objective.max()
+    check = all_of({"least": rules.printed("8.2104", iph.min()), "greatest": rules.printed("8.2431", iph.max())})
+    ledger.replay("The range of the photocurrents (A)", "Section 4", check)
+    check = all_of({"mean": rules.printed("8.2212", iph.mean()), "sd": rules.printed("0.0108", iph.std())})
+    claim = "The mean and standard deviation of the photocurrents (A)"
+    ledger.replay(claim, "Section 4", check, "Only the last digits differ, and nothing depends on them.")
+    check = rules.holds("1e-15 to 1e-1", f"{low:.2g} to {high:.2g}", "within the range", low >= 1e-15 and high <= 1e-1)
+    ledger.replay("The range of the objectives", "Table 2, Conclusion", check, "1e-1 is probably a misprint of 1e-10.")
+    ledger.replay("A run takes about 8 s", "Section 4", rules.not_checkable("8 s"), TIMING)
