@@ -10,10 +10,10 @@ from pvnb.files import read_curves, read_datasheets, read_fits
 from pvnb.fitting import CurveFit, DatasheetFit, fit_curve, fit_curves, fit_datasheet, fit_datasheets
 
 if _typing.TYPE_CHECKING:
-    from pvnb.batch._benchmark import Benchmark, benchmark
     from pvnb.batch._record import record
     from pvnb.batch._results import Results, load_results
     from pvnb.batch._sweep import sweep
+    from pvnb.review.benchmark._benchmark import Benchmark, benchmark
 
 __all__ = [
     "Benchmark",
@@ -44,16 +44,16 @@ __all__ = [
 
 # Loaded on first use, so that `import pvnb` stays quick and loads neither Jupyter nor matplotlib.
 _LAZY = {
-    "Benchmark": "_benchmark",
-    "benchmark": "_benchmark",
-    "record": "_record",
-    "Results": "_results",
-    "load_results": "_results",
-    "sweep": "_sweep",
+    "Benchmark": "review.benchmark._benchmark",
+    "benchmark": "review.benchmark._benchmark",
+    "record": "batch._record",
+    "Results": "batch._results",
+    "load_results": "batch._results",
+    "sweep": "batch._sweep",
 }
 
 
 def __getattr__(name: str) -> _typing.Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'pvnb' has no attribute {name!r}")
-    return getattr(_importlib.import_module(f"pvnb.batch.{_LAZY[name]}"), name)
+    return getattr(_importlib.import_module(f"pvnb.{_LAZY[name]}"), name)

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import pvnb
-from pvnb.papers._ranking import friedman, holm, pairwise, with_ties
+from pvnb.review.benchmark._ranking import friedman, holm, pairwise, with_ties
 
 SMALL = dict(problems=["rtc_france_one_diode"], runs=5, evaluations=300)
 

@@ -14,11 +14,11 @@ from pvnb.files import as_curve
 from pvnb.files._latex import latex_text
 from pvnb.files._writing import csv_text, write_atomically
 from pvnb.optimizers import METHODS, Runs, minimize
-from pvnb.optimizers._foreign import Conduct, Optimizer, run_foreign, scipy_de
 from pvnb.optimizers._minimize import MAX_RUNS
 from pvnb.optimizers._search import MAX_EVALUATIONS
-from pvnb.papers._problems import PROBLEMS, Task, curve_problem, standard_problem
-from pvnb.papers._ranking import friedman, pairwise, with_ties
+from pvnb.review.benchmark._foreign import Conduct, Optimizer, run_foreign, scipy_de
+from pvnb.review.benchmark._problems import PROBLEMS, Task, curve_problem, standard_problem
+from pvnb.review.benchmark._ranking import friedman, pairwise, with_ties
 
 _BUILT_IN = (*METHODS, "scipy_de")
 

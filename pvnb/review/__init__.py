@@ -1,0 +1,1 @@
+"""Judging anyone's result. Its public names are those of `pvnb`."""
