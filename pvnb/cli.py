@@ -22,7 +22,7 @@ from pvnb.files._datasheets import datasheets_in
 from pvnb.files._fits import SUFFIXES, fits_as_json, write_fits
 from pvnb.files._summaries import curve_summary, datasheet_summary, tally, title_of
 from pvnb.fitting import fit_datasheets
-from pvnb.fitting._curve_fit import checked_options
+from pvnb.fitting.curve._fit import checked_options
 
 __all__ = ["main"]
 

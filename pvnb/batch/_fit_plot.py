@@ -12,7 +12,7 @@ from pvnb.display._fits import plot_fits
 from pvnb.display._style import picture
 from pvnb.files._summaries import title_of
 from pvnb.files._writing import write_atomically
-from pvnb.fitting._points import usable_points
+from pvnb.fitting.curve._usable_points import usable_points
 
 MOST_CURVES = 24
 

@@ -7,7 +7,7 @@ from pvnb._arrays import Array
 from pvnb.files._blocks import Block
 from pvnb.files._headings import words
 from pvnb.files._table import cell_at, cell_text
-from pvnb.fitting._points import rises
+from pvnb.fitting.curve._usable_points import rises
 
 _ID_WORDS = "id curve sweep scan sample device cell pixel name module direction channel cycle label run"
 _FEWEST = 4  # points in a typical piece; with fewer, the points are merely out of order

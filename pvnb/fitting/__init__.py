@@ -1,6 +1,6 @@
 """The recommended fits, their uncertainty and their checks."""
 
-from pvnb.fitting._curve_fit import CurveFit, fit_curve, fit_curves
-from pvnb.fitting._datasheet_fit import DatasheetFit, fit_datasheet, fit_datasheets
+from pvnb.fitting.curve._fit import CurveFit, fit_curve, fit_curves
+from pvnb.fitting.datasheet._fit import DatasheetFit, fit_datasheet, fit_datasheets
 
 __all__ = ["CurveFit", "DatasheetFit", "fit_curve", "fit_curves", "fit_datasheet", "fit_datasheets"]

@@ -4,8 +4,8 @@ import numpy as np
 
 from pvnb._arrays import Array
 from pvnb.device._equation import excitation
-from pvnb.fitting._descent import solve
-from pvnb.fitting._problem import Problem
+from pvnb.fitting._linear import solve
+from pvnb.fitting.curve._scaled_curves import Problem
 
 _MOST_POINTS = 32
 # Rs as a share of the steep end's resistance, which it cannot exceed; and the highest junction voltage over a.

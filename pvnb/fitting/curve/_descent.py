@@ -6,8 +6,9 @@ SciPy's least_squares takes one problem at a time, and spends longer on its set-
 import numpy as np
 
 from pvnb._arrays import Array
-from pvnb.fitting._errors import errors_and_slopes
-from pvnb.fitting._problem import Problem
+from pvnb.fitting._linear import solve
+from pvnb.fitting.curve._residuals import errors_and_slopes
+from pvnb.fitting.curve._scaled_curves import Problem
 
 _TOLERANCE = 1e-11  # on the relative gain that the next step promises
 _ROUNDING = 1e-32  # a squared error that is no more than rounding
@@ -86,14 +87,3 @@ def _bounded_step(x: Array, gradient: Array, hessian: Array, damping: Array, low
         first = crossing & (share == share.min(axis=1, keepdims=True))
         pinned, target = pinned | first, np.where(first, trial, target)
     return trial
-
-
-def solve(matrices: Array, vectors: Array) -> Array:
-    """Solve a stack of linear systems; a singular one does not stop the others."""
-    try:
-        return np.linalg.solve(matrices, vectors[..., None])[..., 0]
-    except np.linalg.LinAlgError:
-        singular = ~(np.abs(np.linalg.slogdet(matrices)[0]) == 1)
-        identity = np.eye(vectors.shape[-1])
-        steady = np.where(singular[..., None, None], identity, matrices)
-        return np.linalg.solve(steady, np.where(singular[..., None], 0, vectors)[..., None])[..., 0]

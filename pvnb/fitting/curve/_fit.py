@@ -16,10 +16,10 @@ from pvnb.device._key_points import KeyPoints
 from pvnb.device._misfit import OBJECTIVES
 from pvnb.device._model import MAX_DIODES, circuit_of, model_of, parameter_names
 from pvnb.errors import InputError
-from pvnb.fitting._outcome import NO_FIT, Outcome
-from pvnb.fitting._points import Points, usable_points
-from pvnb.fitting._problem import Bounds, checked_bounds
 from pvnb.fitting._status import status_of
+from pvnb.fitting.curve._group_fit import NO_FIT, Outcome
+from pvnb.fitting.curve._scaled_curves import Bounds, checked_bounds
+from pvnb.fitting.curve._usable_points import Points, usable_points
 
 _LABELS = ["name", "cells_in_series", "temp_cell", "current_unit", "objective"]
 _POINTS_AT_ONCE = 20_000  # keeps the arrays in the processor's cache, and memory flat

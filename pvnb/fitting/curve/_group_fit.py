@@ -7,13 +7,13 @@ import numpy as np
 
 from pvnb._arrays import Array, tight_loop
 from pvnb.device._model import parameter_names
-from pvnb.fitting._errors import errors_and_slopes
-from pvnb.fitting._intervals import half_widths, interval_ends, white_noise_half_widths
 from pvnb.fitting._plausible import cell_count_hint, ideality_warning
-from pvnb.fitting._points import Points
-from pvnb.fitting._problem import pose
-from pvnb.fitting._search import search
-from pvnb.fitting._shape import LEAST_DENT, shape_warning
+from pvnb.fitting.curve._intervals import half_widths, interval_ends, white_noise_half_widths
+from pvnb.fitting.curve._residuals import errors_and_slopes
+from pvnb.fitting.curve._scaled_curves import pose
+from pvnb.fitting.curve._search import search
+from pvnb.fitting.curve._shape import LEAST_DENT, shape_warning
+from pvnb.fitting.curve._usable_points import Points
 
 NO_FIT = "No diode model comes near these points. Check the columns, and any bounds against cells_in_series."
 _POOR, _POOR_IN_THE_DARK = 0.01, 0.1  # RMSE over the largest generated current; RMSE of the logarithm

@@ -12,8 +12,8 @@ import numpy as np
 from pvnb._arrays import Array
 from pvnb.device._equation import Circuit
 from pvnb.device._three_points import through_three_points
-from pvnb.fitting._descent import solve
-from pvnb.fitting._roots import falling_root
+from pvnb.fitting._linear import solve
+from pvnb.fitting.datasheet._roots import falling_root
 
 LEAST_SCALE = 1 / 500  # below this, I0 leaves the range of floats
 _LEAST = 1e-6  # Rs and 1 / Rsh stop short of zero, so that other programs get finite, positive resistances

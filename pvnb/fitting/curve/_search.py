@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pvnb._arrays import Array
-from pvnb.fitting._descent import descend
-from pvnb.fitting._errors import errors_and_slopes
-from pvnb.fitting._problem import Problem
-from pvnb.fitting._starts import added_diode_starts, one_diode_starts
+from pvnb.fitting.curve._descent import descend
+from pvnb.fitting.curve._residuals import errors_and_slopes
+from pvnb.fitting.curve._scaled_curves import Problem
+from pvnb.fitting.curve._starts import added_diode_starts, one_diode_starts
 
 _MOST_POINTS = 500  # starts are compared on this many, and the winner goes on with all
 _SCOUTING, _FINISHING = 60, 1500  # steps

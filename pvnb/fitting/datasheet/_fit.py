@@ -12,9 +12,9 @@ from pvnb.device._conditions import BAND_GAP, BAND_GAP_SLOPE, at_conditions
 from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
 from pvnb.device._model import check_temperature, model_of, parameter_names
 from pvnb.errors import InputError
-from pvnb.fitting._choice import METHODS, NO_MEMBER, Choice
-from pvnb.fitting._family import LEAST_SCALE, two_diode_member
 from pvnb.fitting._status import status_of
+from pvnb.fitting.datasheet._chosen_member import METHODS, NO_MEMBER, Choice
+from pvnb.fitting.datasheet._family import LEAST_SCALE, two_diode_member
 
 _NAMES = parameter_names(1)
 

@@ -16,7 +16,7 @@ from pvnb._checks import check_number, unknown
 from pvnb.device._equation import Circuit, thermal_voltage
 from pvnb.device._model import base_name, parameter_names
 from pvnb.errors import InputError
-from pvnb.fitting._points import Points
+from pvnb.fitting.curve._usable_points import Points
 
 Bounds = Mapping[str, Sequence[float]]
 

@@ -7,9 +7,9 @@ itself carries it (a sandwich estimate). With many sweeps no noise model is need
 import numpy as np
 
 from pvnb._arrays import Array
-from pvnb.fitting._errors import errors_and_slopes
-from pvnb.fitting._noise import variances
-from pvnb.fitting._problem import Problem, circuit_at
+from pvnb.fitting.curve._noise import variances
+from pvnb.fitting.curve._residuals import errors_and_slopes
+from pvnb.fitting.curve._scaled_curves import Problem, circuit_at
 
 _MANY_SWEEPS = 8
 _UNBOUNDED = 1e30

@@ -4,7 +4,7 @@ import numpy as np
 
 from pvnb._arrays import Array
 from pvnb.device._equation import Circuit
-from pvnb.fitting._problem import circuit_at
+from pvnb.fitting.curve._scaled_curves import circuit_at
 
 _NEWTON_STEPS = 5
 

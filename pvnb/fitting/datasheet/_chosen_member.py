@@ -10,9 +10,9 @@ from pvnb.device import Datasheet
 from pvnb.device._conditions import temperature_slopes
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED, TEMP_STC
 from pvnb.device._equation import Circuit, thermal_voltage
-from pvnb.fitting._family import LEAST_SCALE, largest_scale, member
 from pvnb.fitting._plausible import cell_count_hint, ideality_warning
-from pvnb.fitting._roots import falling_root
+from pvnb.fitting.datasheet._family import LEAST_SCALE, largest_scale, member
+from pvnb.fitting.datasheet._roots import falling_root
 
 METHODS = ("desoto", "cec")
 NO_MEMBER = "No diode curve meets these four values: the knee would have to be a corner. Check v_mp and i_mp."

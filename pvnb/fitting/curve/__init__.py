@@ -1,0 +1,1 @@
+"""Fitting a measured I-V curve."""

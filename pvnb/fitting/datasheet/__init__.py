@@ -1,0 +1,1 @@
+"""Fitting a datasheet's values."""
