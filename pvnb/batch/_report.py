@@ -54,7 +54,7 @@ def _plot(results: Results) -> str:
     if results._kind != "sweep" or not results._swept or finished.empty:
         return ""
     from pvnb.display._style import picture
-    from pvnb.display._sweep import plot_sweep
+    from pvnb.display.plots._sweep import plot_sweep
 
     return base64.b64encode(picture(plot_sweep(finished, results._swept, list(results._results.values())))).decode()
 

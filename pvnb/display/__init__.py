@@ -1,19 +1,21 @@
 """Figures, tables and slider panels for notebooks. Importing this loads matplotlib and IPython."""
 
-from pvnb.display._benchmark import plot_progress, plot_success
-from pvnb.display._circuit import plot_circuit
 from pvnb.display._claims import show_claims, show_verdicts
-from pvnb.display._curve_panel import curve_panel
-from pvnb.display._curves import plot_curves, plot_errors
-from pvnb.display._datasheet_panel import datasheet_panel, plot_family
-from pvnb.display._fits import plot_fit
-from pvnb.display._model_panel import model_panel
-from pvnb.display._optimizer_panel import optimizer_panel
-from pvnb.display._runs import plot_convergence, plot_final_values
-from pvnb.display._sensitivity import landscape_panel, plot_sensitivity
 from pvnb.display._show import show_figure, show_table
-from pvnb.display._solutions import plot_parallel, plot_solutions
-from pvnb.display._surface_panel import surface_panel
+from pvnb.display.panels._curve import curve_panel
+from pvnb.display.panels._datasheet import datasheet_panel
+from pvnb.display.panels._landscape import landscape_panel
+from pvnb.display.panels._model import model_panel
+from pvnb.display.panels._optimizer import optimizer_panel
+from pvnb.display.panels._surface import surface_panel
+from pvnb.display.plots._benchmark import plot_progress, plot_success
+from pvnb.display.plots._circuit import plot_circuit
+from pvnb.display.plots._curves import plot_curves, plot_errors
+from pvnb.display.plots._family import plot_family
+from pvnb.display.plots._fits import plot_fit
+from pvnb.display.plots._runs import plot_convergence, plot_final_values
+from pvnb.display.plots._sensitivity import plot_sensitivity
+from pvnb.display.plots._solutions import plot_parallel, plot_solutions
 
 __all__ = [
     "curve_panel",

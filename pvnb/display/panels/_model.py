@@ -9,10 +9,10 @@ import numpy as np
 from pvnb.device import Curve, Datasheet, DiodeModel
 from pvnb.device._misfit import score
 from pvnb.device._model import base_name, model_of, parameter_names
-from pvnb.display._canvas import Canvas, move
-from pvnb.display._curves import draw_device, fix_limits, key_point_texts, points_of
-from pvnb.display._panel import Panel, set_value, slider
 from pvnb.display._style import REPRODUCED, axis_label, per_area, styled, subplots
+from pvnb.display.panels._canvas import Canvas, move
+from pvnb.display.panels._panel import Panel, set_value, slider
+from pvnb.display.plots._curves import draw_device, fix_limits, key_point_texts, points_of
 from pvnb.errors import InputError
 from pvnb.fitting import fit_curve, fit_datasheet
 

@@ -9,9 +9,9 @@ import ipywidgets as widgets
 
 from pvnb._checks import unknown
 from pvnb.device import Curve, load_curve
-from pvnb.display._canvas import Canvas
-from pvnb.display._fits import plot_fit
-from pvnb.display._panel import Panel, look
+from pvnb.display.panels._canvas import Canvas
+from pvnb.display.panels._panel import Panel, look
+from pvnb.display.plots._fits import plot_fit
 from pvnb.errors import InputError
 from pvnb.files._curves import Reading, curves_in
 from pvnb.files._text import read_bytes

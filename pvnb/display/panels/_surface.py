@@ -5,11 +5,11 @@ import numpy as np
 
 from pvnb.device import Datasheet, DiodeModel, load_datasheet
 from pvnb.device._catalog import DATASHEETS
-from pvnb.display._canvas import Canvas, move
-from pvnb.display._curves import draw_device, fix_limits, points_of
-from pvnb.display._panel import Panel, look, set_range, slider
-from pvnb.display._solutions import draw_peak_excess
 from pvnb.display._style import REPRODUCED, axis_label, styled, subplots
+from pvnb.display.panels._canvas import Canvas, move
+from pvnb.display.panels._panel import Panel, look, set_range, slider
+from pvnb.display.plots._curves import draw_device, fix_limits, points_of
+from pvnb.display.plots._solutions import draw_peak_excess
 from pvnb.errors import InputError
 from pvnb.files import as_datasheet
 from pvnb.papers import ThreePointObjective

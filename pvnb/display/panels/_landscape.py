@@ -1,41 +1,22 @@
-"""Sensitivity along the curve, and the objective's landscape over two parameters."""
+"""The objective's landscape over two parameters."""
 
 import ipywidgets as widgets
 import numpy as np
 from matplotlib.colors import LogNorm
-from matplotlib.figure import Figure
 
 from pvnb._arrays import Array
 from pvnb._checks import unknown
-from pvnb.device import Curve, DiodeModel, current_sensitivity
+from pvnb.device import Curve, DiodeModel
 from pvnb.device._equation import thermal_voltage
 from pvnb.device._misfit import OBJECTIVES, score
 from pvnb.device._model import base_name, circuit_of
-from pvnb.display._canvas import Canvas
-from pvnb.display._panel import Panel, look
-from pvnb.display._style import DATA, PUBLISHED, REPRODUCED, axis_label, per_area, styled, subplots, symbol
+from pvnb.display._style import PUBLISHED, axis_label, per_area, styled, subplots, symbol
+from pvnb.display.panels._canvas import Canvas
+from pvnb.display.panels._panel import Panel, look
 from pvnb.errors import InputError
 
 _STEPS = 101
 _MOST_POINTS = 60
-
-
-@styled
-def plot_sensitivity(model: DiodeModel) -> Figure:
-    """For each parameter, the change in current from short to open circuit when that parameter rises by 1 %."""
-    points = model.key_points()
-    table = current_sensitivity(model, np.linspace(0, points.v_oc, 200))
-    rows = 1 if table.shape[1] == 5 else 2
-    figure, panels = subplots(-(-table.shape[1] // rows), rows, height=2.4 * rows)
-    for axes, name in zip(panels, table):
-        axes.plot(table.index, table[name], color=REPRODUCED)
-        axes.axhline(0, color=DATA, linewidth=0.6)
-        axes.axvline(points.v_mp, color=DATA, linestyle=":", linewidth=0.8)
-        axes.set(title=f"{symbol(name)} + 1 %", xlabel="Voltage (V)")
-    for axes in panels[table.shape[1] :]:
-        axes.set_axis_off()
-    figure.supylabel("Change in current (% of Isc)", fontsize="medium")
-    return figure
 
 
 def landscape_panel(

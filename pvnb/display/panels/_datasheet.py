@@ -1,18 +1,15 @@
-"""A datasheet's family of models, and a form with sliders for light, heat and the place in that family."""
+"""A form for a datasheet, with sliders for light, heat and the place in its family."""
 
 import ipywidgets as widgets
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from pvnb.device import Datasheet
 from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
-from pvnb.device._equation import thermal_voltage
-from pvnb.device._model import circuit_of, parameter_names
-from pvnb.display._canvas import Canvas, move
-from pvnb.display._curves import draw_device, key_point_texts
-from pvnb.display._panel import Panel, look, set_range, slider
-from pvnb.display._style import DATA, REPRODUCED, axis_label, styled, subplots
+from pvnb.display._style import REPRODUCED, styled, subplots
+from pvnb.display.panels._canvas import Canvas, move
+from pvnb.display.panels._panel import Panel, look, set_range, slider
+from pvnb.display.plots._curves import key_point_texts
+from pvnb.display.plots._family import draw_band
 from pvnb.errors import InputError
 from pvnb.files import as_datasheet
 from pvnb.fitting import DatasheetFit, fit_datasheet
@@ -28,36 +25,6 @@ _LABELS = [
     "γ of Pmp (%/K)",
 ]
 _MOST_LIGHT, _COLDEST, _HOTTEST = 1200.0, -20.0, 85.0
-
-
-def _draw_band(current: Axes, power: Axes, fit: DatasheetFit) -> None:
-    sheet = fit.datasheet
-    voltage = draw_device(current, power, sheet)
-    members = fit.family()[parameter_names(1)].to_numpy().T
-    currents = circuit_of(members, thermal_voltage(sheet.cells_in_series, TEMP_STC)).current(voltage[:, None])
-    low, high = currents.min(axis=1), currents.max(axis=1)
-    current.fill_between(voltage, low, high, color="#BBBBBB", linewidth=0, label="all physical models")
-    power.fill_between(voltage, voltage * low, voltage * high, color="#BBBBBB", linewidth=0)
-
-
-@styled
-def plot_family(fit: DatasheetFit) -> Figure:
-    """The band of curves that meet a datasheet's four values, and each parameter along that family."""
-    figure, (current, power, *panels) = subplots(3, 2, height=5.2, width=9.4)
-    _draw_band(current, power, fit)
-    voltage, family, chosen = np.linspace(0, fit.datasheet.v_oc, 200), fit.family(members=200), fit.model.parameters
-    current.plot(voltage, fit.model.current(voltage), color=REPRODUCED, label="chosen")
-    power.plot(voltage, voltage * fit.model.current(voltage), color=REPRODUCED)
-    current.legend(loc="lower left")
-    for axes, name in zip(panels, ("beta_voc", "saturation_current", "resistance_series", "resistance_shunt")):
-        axes.plot(family.ideality, family[name], color="#888888")
-        axes.plot(chosen["ideality"], chosen.get(name, fit.beta_voc), "o", color=REPRODUCED)
-        axes.set(xlabel="Ideality n", ylabel="dVoc/dT (V/K)" if name == "beta_voc" else axis_label(name))
-        axes.set_yscale("log" if name in ("saturation_current", "resistance_shunt") else "linear")
-    if fit.datasheet.beta_voc is not None:
-        panels[0].axhline(fit.datasheet.beta_voc, color=DATA, linestyle=":", label="datasheet")
-        panels[0].legend()
-    return figure
 
 
 def datasheet_panel(sheet: Datasheet) -> "DatasheetPanel":
@@ -98,7 +65,7 @@ class DatasheetPanel(Panel):
         with self._holding():
             set_range(self.controls["ideality"], family[0], family[1], fit.model.ideality[0])
         figure, (current, power) = subplots(2, height=3)
-        _draw_band(current, power, fit)
+        draw_band(current, power, fit)
         self._voltage = np.linspace(0, 1.25 * sheet.v_oc, 250)
         current.set(xlim=self._voltage[[0, -1]], ylim=(0, 1.35 * sheet.i_sc))
         power.set(xlim=self._voltage[[0, -1]], ylim=(0, 1.55 * sheet.v_mp * sheet.i_mp))

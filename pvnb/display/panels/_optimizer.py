@@ -8,9 +8,9 @@ import ipywidgets as widgets
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pvnb.display._canvas import Canvas
-from pvnb.display._panel import Panel, look, slider
-from pvnb.display._runs import plot_convergence
+from pvnb.display.panels._canvas import Canvas
+from pvnb.display.panels._panel import Panel, look, slider
+from pvnb.display.plots._runs import plot_convergence
 from pvnb.optimizers import Runs, minimize
 from pvnb.optimizers._minimize import default_settings
 from pvnb.optimizers._search import Objective

@@ -1,0 +1,1 @@
+"""Pictures with sliders and forms, for JupyterLab."""

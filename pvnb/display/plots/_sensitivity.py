@@ -1,0 +1,25 @@
+"""How the current along the curve answers to each parameter."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from pvnb.device import DiodeModel, current_sensitivity
+from pvnb.display._style import DATA, REPRODUCED, styled, subplots, symbol
+
+
+@styled
+def plot_sensitivity(model: DiodeModel) -> Figure:
+    """For each parameter, the change in current from short to open circuit when that parameter rises by 1 %."""
+    points = model.key_points()
+    table = current_sensitivity(model, np.linspace(0, points.v_oc, 200))
+    rows = 1 if table.shape[1] == 5 else 2
+    figure, panels = subplots(-(-table.shape[1] // rows), rows, height=2.4 * rows)
+    for axes, name in zip(panels, table):
+        axes.plot(table.index, table[name], color=REPRODUCED)
+        axes.axhline(0, color=DATA, linewidth=0.6)
+        axes.axvline(points.v_mp, color=DATA, linestyle=":", linewidth=0.8)
+        axes.set(title=f"{symbol(name)} + 1 %", xlabel="Voltage (V)")
+    for axes in panels[table.shape[1] :]:
+        axes.set_axis_off()
+    figure.supylabel("Change in current (% of Isc)", fontsize="medium")
+    return figure
