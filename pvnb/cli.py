@@ -106,9 +106,9 @@ def _sweep(notebook: str, grid: Sequence[str], pairs: Pairs, **options: Any) -> 
     \b
     Example: pvnb sweep sca_datasheet --grid device=kc200gt,st40 --grid seed=0..4
     """
-    from pvnb.batch._check_notebook import Finding
-    from pvnb.batch._sets import grid_values
     from pvnb.batch._sweep import sweep
+    from pvnb.batch.check._notebook import Finding
+    from pvnb.batch.parameters._sets import grid_values
 
     if wrong := [text for text in grid if "=" not in text]:
         raise InputError(f"--grid takes NAME=A,B,C, not {wrong[0]!r}.")
@@ -296,7 +296,7 @@ def _check(paths: Sequence[Path]) -> int:
     PATH is an executed notebook, or a folder of them. On the processor and libraries that made a notebook, every number
     is compared. Elsewhere the cells tagged nbval-ignore-output are left out.
     """
-    from pvnb.batch._check import check
+    from pvnb.batch.check._check import check
 
     failed = False
     for path, finding in check(paths):
@@ -320,7 +320,7 @@ def _lab(words: Sequence[str]) -> int:
 
 
 def _parameters(pairs: Pairs) -> dict[str, Any]:
-    from pvnb.batch._parameters import Typed
+    from pvnb.batch.parameters._declared import Typed
 
     names = [name for name, _ in pairs]
     if len(set(names)) < len(names):

@@ -4,14 +4,14 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
-from pvnb.batch._children import Children
 from pvnb.batch._cluster import execute_remotely, on_cluster
 from pvnb.batch._execute import execute_here, input_files
 from pvnb.batch._folder import RECORD, commit, read_versioned, workspace
 from pvnb.batch._job import Job
 from pvnb.batch._local import side_by_side
 from pvnb.batch._progress import Progress
-from pvnb.batch._report import write_report
+from pvnb.batch.kernel._children import Children
+from pvnb.batch.report._report import write_report
 from pvnb.files._writing import write_atomically
 
 

@@ -9,9 +9,9 @@ from collections.abc import Callable, Generator, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from pvnb.batch._children import Children
 from pvnb.batch._execute import execute
 from pvnb.batch._job import Job, package_digest
+from pvnb.batch.kernel._children import Children
 from pvnb.errors import InputError
 from pvnb.files._writing import write_atomically
 

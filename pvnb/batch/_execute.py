@@ -11,17 +11,17 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from pvnb.batch._check_files import page_digest
-from pvnb.batch._check_notebook import check_notebook
-from pvnb.batch._children import Children
 from pvnb.batch._folder import FORMAT_VERSION, PAGE, RECORD
-from pvnb.batch._inputs import digest_of
 from pvnb.batch._job import Job, package_versions
-from pvnb.batch._kernel import run_cells, with_parameters
-from pvnb.batch._machine import this_machine
 from pvnb.batch._outputs import carried_by
-from pvnb.batch._pages import notebook_page
-from pvnb.batch._scratch import copy_of_inputs
+from pvnb.batch.check._files import page_digest
+from pvnb.batch.check._machine import this_machine
+from pvnb.batch.check._notebook import check_notebook
+from pvnb.batch.check._scratch import copy_of_inputs
+from pvnb.batch.kernel._children import Children
+from pvnb.batch.kernel._kernel import run_cells, with_parameters
+from pvnb.batch.parameters._inputs import digest_of
+from pvnb.batch.report._pages import notebook_page
 from pvnb.errors import InputError
 from pvnb.files._writing import distinct_names, write_atomically
 

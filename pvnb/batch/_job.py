@@ -12,9 +12,9 @@ from typing import Any
 
 import nbformat
 
-from pvnb.batch._inputs import Finder, Input
 from pvnb.batch._notebooks import BUNDLED, code_cells, read_notebook
-from pvnb.batch._parameters import declared_parameters, parameter_named
+from pvnb.batch.parameters._declared import declared_parameters, parameter_named
+from pvnb.batch.parameters._inputs import Finder, Input
 
 _PACKAGES = ("pvnb", "numpy", "scipy", "pandas", "matplotlib", "ipywidgets", "ipykernel", "papermill", "nbval")
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from pvnb.batch._children import Children
+from pvnb.batch.kernel._children import Children
 
 _Item = TypeVar("_Item")
 _Outcome = TypeVar("_Outcome")

@@ -4,7 +4,7 @@ import json
 import math
 from typing import Any
 
-from pvnb.batch._launcher import write_to_journal
+from pvnb.batch.kernel._launcher import write_to_journal
 from pvnb.errors import InputError
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from pvnb.batch._batch import execute_all
-from pvnb.batch._children import cores
 from pvnb.batch._folder import MARKER, claimed, read_versioned, write_marker
 from pvnb.batch._job import Job, Template
 from pvnb.batch._notebooks import find_notebook, paper_notebooks
+from pvnb.batch.kernel._children import cores
 from pvnb.errors import InputError
 
 _OWN_FILES = (MARKER, "summary.csv", "claims.csv", "index.html")

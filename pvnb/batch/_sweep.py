@@ -9,12 +9,12 @@ from typing import Any
 
 from pvnb._checks import check_number, check_whole
 from pvnb.batch._batch import execute_all
-from pvnb.batch._children import cores
 from pvnb.batch._folder import RECORD, claimed, read_versioned, write_marker
 from pvnb.batch._job import Job, Template
 from pvnb.batch._notebooks import find_notebook
 from pvnb.batch._results import Results, load_results
-from pvnb.batch._sets import Sets, parameter_sets
+from pvnb.batch.kernel._children import cores
+from pvnb.batch.parameters._sets import Sets, parameter_sets
 from pvnb.errors import InputError
 from pvnb.files._writing import safe_name
 

@@ -14,10 +14,10 @@ import psutil
 import pytest
 
 import pvnb
-from pvnb.batch import _check_notebook
-from pvnb.batch._check import check
-from pvnb.batch._children import Children
-from pvnb.batch._scratch import copy_of_inputs
+from pvnb.batch.check import _notebook as _check_notebook
+from pvnb.batch.check._check import check
+from pvnb.batch.check._scratch import copy_of_inputs
+from pvnb.batch.kernel._children import Children
 
 DECIMAL = re.compile(r"(?<=\d\.)\d+")
 SEEDED = [
@@ -150,7 +150,7 @@ def test_a_folder_without_the_record_of_its_machine_still_checks(cli, seeded, tm
     ],
 )
 def test_an_altered_file_of_the_folder_is_caught(seeded, tmp_path, monkeypatch, file, number):
-    monkeypatch.setattr("pvnb.batch._check.check_notebook", lambda *_: _check_notebook.Finding())
+    monkeypatch.setattr("pvnb.batch.check._check.check_notebook", lambda *_: _check_notebook.Finding())
     folder = shutil.copytree(seeded, tmp_path / "out")
     assert not any(finding.problems for _, finding in check([folder]))
     (folder / file).write_text((folder / file).read_text("utf-8").replace(number, altered(number)), "utf-8")

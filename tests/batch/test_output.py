@@ -11,7 +11,8 @@ from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec
 
 import pvnb
-from pvnb.batch import _kernel, _pages
+from pvnb.batch.kernel import _kernel
+from pvnb.batch.report import _pages
 
 TABLE = "display({'text/plain': 'a'}, raw=True, metadata={'pvnb': {'table': {'name': 'a', 'csv': 'a'}}})"
 CHATTY = """
@@ -55,7 +56,7 @@ def test_a_reader_that_falls_far_behind_loses_nothing(transport, make_notebook, 
 
 def test_the_kernel_keeps_its_output_for_a_client_that_reads_it_only_afterwards(tmp_path):
     """As nbval does."""
-    from pvnb.batch._launcher import KERNEL_COMMAND
+    from pvnb.batch.kernel._launcher import KERNEL_COMMAND
 
     class Manager(KernelManager):
         kernel_spec = KernelSpec(argv=list(KERNEL_COMMAND), language="python")

@@ -4,7 +4,7 @@ import pytest
 
 import pvnb
 from pvnb.batch._notebooks import bundled_notebooks, read_notebook
-from pvnb.batch._parameters import Typed, declared_parameters
+from pvnb.batch.parameters._declared import Typed, declared_parameters
 
 CELL = """
 %load_ext autoreload

@@ -10,7 +10,7 @@ import pytest
 
 import pvnb
 from pvnb.batch._job import Template
-from pvnb.batch._sets import grid_values, parameter_sets
+from pvnb.batch.parameters._sets import grid_values, parameter_sets
 
 SQUARE = "import pvnb\npvnb.record(square=x * x)"
 

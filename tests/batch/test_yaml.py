@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pvnb
-from pvnb.batch._yaml import parse_yaml
+from pvnb.batch.parameters._yaml import parse_yaml
 
 
 def layers(first, layer, count):

@@ -5,13 +5,13 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-from pvnb.batch._check_files import check_gathered, run_problems
-from pvnb.batch._check_notebook import Finding, check_notebook
-from pvnb.batch._children import Children, cores
 from pvnb.batch._folder import MARKER, RECORD, read_versioned
 from pvnb.batch._local import side_by_side
 from pvnb.batch._notebooks import code_cells, read_notebook
-from pvnb.batch._scratch import copy_of_folder, copy_of_inputs
+from pvnb.batch.check._files import check_gathered, run_problems
+from pvnb.batch.check._notebook import Finding, check_notebook
+from pvnb.batch.check._scratch import copy_of_folder, copy_of_inputs
+from pvnb.batch.kernel._children import Children, cores
 from pvnb.errors import InputError
 
 _DAMAGE = KeyError, TypeError, AttributeError  # what JSON of another shape raises

@@ -11,11 +11,11 @@ from typing import Any
 import pandas as pd
 from nbformat import NotebookNode
 
-from pvnb.batch._check_notebook import Finding
-from pvnb.batch._compare import as_text, count_in, text_difference
 from pvnb.batch._folder import PAGE, RECORD
 from pvnb.batch._outputs import carried_by
 from pvnb.batch._results import load_results
+from pvnb.batch.check._compare import as_text, count_in, text_difference
+from pvnb.batch.check._notebook import Finding
 from pvnb.files._writing import csv_text
 
 _SIDES = "file", "notebook"

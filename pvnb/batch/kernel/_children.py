@@ -7,7 +7,7 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from pvnb.batch._launcher import JOURNAL_VARIABLE
+from pvnb.batch.kernel._launcher import JOURNAL_VARIABLE
 
 # Runs go side by side, so linear algebra gets one thread in each.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")

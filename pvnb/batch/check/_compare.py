@@ -10,8 +10,8 @@ from typing import Any
 
 from nbformat import NotebookNode, from_dict
 
-from pvnb.batch._nbval import NOT_COMPARED, nbval_accepts
 from pvnb.batch._outputs import payload_of
+from pvnb.batch.check._nbval import NOT_COMPARED, nbval_accepts
 
 Outputs = Sequence[NotebookNode]
 

@@ -23,10 +23,10 @@ from papermill.engines import Engine, NotebookExecutionManager
 from papermill.log import logger
 from papermill.parameterize import parameterize_notebook
 
-from pvnb.batch._children import Children, child_environment, kill
-from pvnb.batch._journal import Journal, read_journal
-from pvnb.batch._launcher import JOURNAL_VARIABLE, KERNEL_COMMAND, is_exhibit
 from pvnb.batch._notebooks import code_cells
+from pvnb.batch.kernel._children import Children, child_environment, kill
+from pvnb.batch.kernel._journal import Journal, read_journal
+from pvnb.batch.kernel._launcher import JOURNAL_VARIABLE, KERNEL_COMMAND, is_exhibit
 
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 _OUTPUTS = ("stream", "display_data", "execute_result", "error")

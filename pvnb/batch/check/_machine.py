@@ -14,8 +14,8 @@ import numpy as np
 import scipy
 from nbformat import NotebookNode
 
-from pvnb.batch._children import child_environment
 from pvnb.batch._notebooks import code_cells
+from pvnb.batch.kernel._children import child_environment
 
 _LIBRARIES = ("pvnb", "numpy", "scipy", "pandas", "matplotlib")
 # Beside the processor, these choose the routines of numpy, BLAS and the C library, and the order of a sum.

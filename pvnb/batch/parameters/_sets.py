@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from pvnb.batch._job import Template
-from pvnb.batch._parameters import Typed
-from pvnb.batch._yaml import parse_yaml
+from pvnb.batch.parameters._declared import Typed
+from pvnb.batch.parameters._yaml import parse_yaml
 from pvnb.errors import InputError
 from pvnb.files._text import decode, read_bytes
 

@@ -19,7 +19,7 @@ from nbformat import NotebookNode
 
 from pvnb._checks import check_number, unknown
 from pvnb.batch._notebooks import code_cells
-from pvnb.batch._yaml import parse_yaml
+from pvnb.batch.parameters._yaml import parse_yaml
 from pvnb.errors import InputError
 from pvnb.files import as_curve, as_datasheet, as_device
 

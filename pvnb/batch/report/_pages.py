@@ -10,7 +10,7 @@ from urllib.parse import quote
 import jinja2
 from nbformat import NotebookNode
 
-_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("pvnb.batch"), autoescape=True, trim_blocks=True)
+_TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("pvnb.batch.report"), autoescape=True, trim_blocks=True)
 _ONE_AT_A_TIME = threading.Lock()  # the exporter keeps state
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from pvnb.batch._folder import PAGE
-from pvnb.batch._pages import render
 from pvnb.batch._results import Results, load_results, scoreboard
+from pvnb.batch.report._pages import render
 from pvnb.files._summaries import tally
 from pvnb.files._writing import csv_text, write_atomically
 

@@ -10,12 +10,18 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from pvnb.batch._children import Children
-from pvnb.batch._compare import claims_in, count_numbers, exact_difference, portable_difference, verdict_difference
-from pvnb.batch._kernel import run_cells, with_parameters
-from pvnb.batch._machine import why_elsewhere
-from pvnb.batch._nbval import joined, marks
 from pvnb.batch._notebooks import code_cells
+from pvnb.batch.check._compare import (
+    claims_in,
+    count_numbers,
+    exact_difference,
+    portable_difference,
+    verdict_difference,
+)
+from pvnb.batch.check._machine import why_elsewhere
+from pvnb.batch.check._nbval import joined, marks
+from pvnb.batch.kernel._children import Children
+from pvnb.batch.kernel._kernel import run_cells, with_parameters
 
 Scratch = Callable[[], AbstractContextManager[Path]]
 

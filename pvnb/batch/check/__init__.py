@@ -1,0 +1,1 @@
+"""Executing a notebook again, and comparing what it shows."""

@@ -1,0 +1,1 @@
+"""Executing a notebook's cells without losing their output."""
