@@ -1,6 +1,6 @@
 """`python -m pvnb` is the `pvnb` command."""
 
-from pvnb.cli import main
+from pvnb.cli._main import main
 
 if __name__ == "__main__":
     main()

@@ -11,8 +11,8 @@ import pandas as pd
 from pvnb._checks import unknown
 from pvnb.batch._folder import MARKER, RECORD, read_versioned
 from pvnb.errors import InputError
-from pvnb.files._summaries import tally
 from pvnb.files._writing import unguard
+from pvnb.fitting._status import tally
 from pvnb.papers._ledger import COLUMNS, VERDICTS, claims_of_papers
 
 _OWN_COLUMNS = ("run", "status", "seconds", "error")

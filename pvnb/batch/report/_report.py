@@ -7,8 +7,8 @@ from typing import Any
 from pvnb.batch._folder import PAGE
 from pvnb.batch._results import Results, load_results, scoreboard
 from pvnb.batch.report._pages import render
-from pvnb.files._summaries import tally
 from pvnb.files._writing import csv_text, write_atomically
+from pvnb.fitting._status import tally
 
 _ORDER = {"failed": 0, "missing": 1, "ok": 2}
 

@@ -1,6 +1,5 @@
 """Rows of fits as text for a terminal."""
 
-from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -38,10 +37,6 @@ def datasheet_summary(row: Mapping[str, Any]) -> str:
         given = "" if pd.isna(row[name]) else f"datasheet: {row[name]:.6g}"
         lines.append(_line(f"model's {name}", row[f"model_{name}"], unit, given))
     return "\n".join(lines)
-
-
-def tally(table: pd.DataFrame) -> str:
-    return ", ".join(f"{count} {status}" for status, count in Counter(table.status).items()) or "none"
 
 
 def title_of(row: Mapping[str, Any]) -> str:

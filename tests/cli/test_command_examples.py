@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 PATTERNS = ("README.md", "docs/*.md", "notebooks/*.ipynb", "pvnb/**/*.py")
 COMMAND = r"(?:\b(?:pvnb|pip|make|dask|papermill|pytest|conda) |(?<![\w-])--?[a-z])"
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from pvnb.batch._fit_files import Request, curves_of
+from pvnb.cli._fit_files import Request, curves_of
+from pvnb.cli._summaries import title_of
 from pvnb.device._model import model_of, parameter_names
 from pvnb.display._style import picture
 from pvnb.display.plots._fits import plot_fits
-from pvnb.files._summaries import title_of
 from pvnb.files._writing import write_atomically
 from pvnb.fitting.curve._usable_points import usable_points
 

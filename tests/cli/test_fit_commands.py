@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import pvnb
-from pvnb.cli import main
+from pvnb.cli._main import main
 
 KC200GT = ["--v-oc", "32.9", "--i-sc", "8.21", "--v-mp", "26.3", "--i-mp", "7.61", "--cells", "54"]
 
@@ -100,7 +100,7 @@ def test_an_interrupted_fit_keeps_what_had_finished(tmp_path, rtc_file, monkeypa
             raise KeyboardInterrupt
         return pvnb.fit_curves(curves, **options)
 
-    monkeypatch.setattr("pvnb.batch._fit_files.fit_curves", fit_until_interrupted)
+    monkeypatch.setattr("pvnb.cli._fit_files.fit_curves", fit_until_interrupted)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     out = tmp_path / "fits.csv"
     out.write_text("earlier")

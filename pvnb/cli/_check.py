@@ -1,0 +1,26 @@
+"""`pvnb check`."""
+
+import textwrap
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from pvnb.cli._options import PATH
+
+
+@click.command("check")
+@click.argument("paths", nargs=-1, required=True, type=PATH, metavar="PATH...")
+def check_command(paths: Sequence[Path]) -> int:
+    """Execute notebooks again and compare with their stored outputs.
+
+    PATH is an executed notebook, or a folder of them. On the processor and libraries that made a notebook, every number
+    is compared. Elsewhere the cells tagged nbval-ignore-output are left out.
+    """
+    from pvnb.batch.check._check import check
+
+    failed = False
+    for path, finding in check(paths):
+        click.echo(f"{'FAILED' if finding.problems else 'ok':6} {path}\n{textwrap.indent(str(finding), ' ' * 7)}")
+        failed |= bool(finding.problems)
+    return int(failed)

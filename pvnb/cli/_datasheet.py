@@ -1,0 +1,57 @@
+"""`pvnb datasheet`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from pvnb.cli._fit_report import report_fits
+from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
+from pvnb.cli._summaries import datasheet_summary
+from pvnb.device._datasheet import REQUIRED
+from pvnb.errors import InputError
+from pvnb.files._datasheets import datasheets_in
+from pvnb.files._fits import SUFFIXES
+from pvnb.fitting import fit_datasheets
+
+
+@click.command("datasheet")
+@click.argument("file", type=PATH, required=False)
+@click.option("--v-oc", metavar="V", help="Open-circuit voltage.")
+@click.option("--i-sc", metavar="A", help="Short-circuit current.")
+@click.option("--v-mp", metavar="V", help="Voltage at maximum power.")
+@click.option("--i-mp", metavar="A", help="Current at maximum power.")
+@click.option("--cells", "cells_in_series", metavar="N", help="Cells in series: 72 for 144 half cells.")
+@click.option("--alpha-sc", metavar="A/K", help='Temperature coefficient of Isc; or with a unit: "0.05 %/K".')
+@click.option("--beta-voc", metavar="V/K", help='Of Voc; or with a unit: "-0.28 %/K", "-123 mV/K".')
+@click.option("--gamma-pmp", metavar="%/K", help="Of the maximum power.")
+@click.option(
+    "--method", type=click.Choice(["desoto", "cec"]), default="desoto", help="Meet beta_voc (default), or gamma_pmp."
+)
+@fits_out_option
+@json_option
+def datasheet_command(file: Path | None, method: str, out: Path | None, as_json: bool, **values: Any) -> int:
+    """Fit a datasheet, or a table of them.
+
+    FILE is a CSV or xlsx table with a row per module, under headings such as Voc, Isc, Vmp, Imp and cells.
+
+    \b
+    Example: pvnb datasheet --v-oc 32.9 --i-sc 8.21 --v-mp 26.3 --i-mp 7.61 --cells 54 \\
+                 --alpha-sc "3.18 mA/K" --beta-voc "-123 mV/K"
+    """
+    check_suffix("--out", out, SUFFIXES)
+    if file and any(value is not None for value in values.values()):
+        raise InputError("Give a FILE or the values, not both.")
+    if file and out and out.resolve() == file.resolve():
+        raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
+    if not file and (missing := [name for name in REQUIRED if values[name] is None]):
+        flags = ["--cells" if name == "cells_in_series" else f"--{name.replace('_', '-')}" for name in missing]
+        raise InputError(f"Give a FILE, or the values. Missing: {', '.join(flags)}.")
+    modules, doubts = datasheets_in(file) if file else (pd.DataFrame([values | {"name": "module"}]), [])
+    for doubt in doubts:
+        click.echo(f"Warning: {doubt}", err=True)
+    table = fit_datasheets(modules, method=method)
+    if not file and table.status[0] == "failed":
+        raise InputError(table.message[0])
+    return report_fits(table, datasheet_summary, out, as_json)

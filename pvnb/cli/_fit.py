@@ -1,0 +1,92 @@
+"""`pvnb fit`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pvnb.cli._fit_files import Request, Unfinished, find_files, fit_files
+from pvnb.cli._fit_report import in_flags, report_fits
+from pvnb.cli._interruption import if_interrupted
+from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option, scheduler_option
+from pvnb.cli._summaries import curve_summary
+from pvnb.device._misfit import OBJECTIVES
+from pvnb.errors import InputError
+from pvnb.files._curves import Reading
+from pvnb.files._fits import SUFFIXES
+from pvnb.fitting.curve._fit import checked_options
+
+
+@click.command("fit")
+@click.argument("words", nargs=-1, required=True, metavar="FILE...")
+@click.option("--cells", "cells_in_series", type=int, metavar="N", help="Cells in series. Default: 1.")
+@click.option("--temp", "temp_cell", type=float, metavar="C", help="Cell temperature in °C. Default: 25.")
+@click.option("--diodes", type=click.IntRange(1, 3), default=1, metavar="N", help="Default: 1.")
+@click.option(
+    "--objective",
+    type=click.Choice(OBJECTIVES),
+    default="current",
+    help="The RMSE of the solved current (default) or of the residual, or the summed absolute residual.",
+)
+@click.option(
+    "--bound",
+    type=(str, float, float),
+    multiple=True,
+    metavar="NAME LOW HIGH",
+    help="Such as: ideality 1 2. Repeatable.",
+)
+@click.option("--joint", is_flag=True, help="Fit all curves as repeated sweeps of one device.")
+@click.option("--voltage", metavar="COLUMN", help="The voltage's column: its heading, or its number from 0.")
+@click.option("--current", metavar="COLUMN", help="The current's column.")
+@click.option("--voltage-unit", metavar="UNIT", help="Such as mV, where the file does not say.")
+@click.option("--current-unit", metavar="UNIT", help="Such as mA or mA/cm2.")
+@click.option("--area", "area_cm2", type=float, metavar="CM2", help="Turn a current density into a current.")
+@click.option("--no-intervals", is_flag=True, help="Skip the 95 % intervals, which take most of the time.")
+@fits_out_option
+@click.option("--plot", type=PATH, metavar="FILE", help="Draw the fits with their residuals, as .png, .svg or .pdf.")
+@json_option
+@scheduler_option
+def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_json: bool, **options: Any) -> int:
+    """Fit measured I-V curves.
+
+    FILE is a text or xlsx file as the instrument saved it (up to 50 MB), a folder, or a pattern.
+
+    \b
+    Example: pvnb fit module.csv --cells 60 --temp 45 --plot fit.png
+    """
+    check_suffix("--out", out, SUFFIXES)
+    check_suffix("--plot", plot, (".png", ".svg", ".pdf"))
+    fitting = {name: options.pop(name) for name in ("diodes", "objective")}
+    fitting["bounds"] = {name: ends for name, *ends in options.pop("bound")}
+    checked_options(**fitting)
+    fitting["intervals"] = not options.pop("no_intervals")
+    joint, scheduler = options.pop("joint"), options.pop("scheduler")
+    request = Request(Reading(**options), fitting, joint)
+    paths = find_files(words, [path for path in (out, plot) if path])
+    try:
+        with if_interrupted("No fit had finished, so nothing was written."):
+            table = fit_files(paths, request, scheduler)
+    except Unfinished as stop:
+        report_fits(stop.table, curve_summary, out, as_json)
+        kept = (
+            f"What had finished is {f'kept in {out}' if out else 'printed above'}: {len(stop.table)} fits, "
+            f"from {stop.table.file.nunique()} of {len(paths)} files.{' Nothing was plotted.' * bool(plot)}"
+        )
+        if isinstance(stop.__cause__, KeyboardInterrupt):
+            raise click.Abort(kept) from None
+        click.echo(kept, err=True)
+        raise ConnectionError(str(stop.__cause__)) from None
+    if len(paths) == 1 and not table.source[0]:
+        raise InputError(in_flags(table.message[0]))
+    status = report_fits(table, curve_summary, out, as_json)
+    if plot:
+        from pvnb.cli._fit_plot import write_plot
+
+        with if_interrupted(f"All fits are {f'kept in {out}' if out else 'printed above'}, but not plotted."):
+            drawn, fitted = write_plot(table, paths, request, plot), (table.status != "failed").sum()
+        if drawn < fitted or not drawn:
+            click.echo(
+                f"{plot} shows only the first {drawn} of {fitted} fits." if drawn else "Nothing to plot.", err=True
+            )
+    return status if table.source.any() else 2

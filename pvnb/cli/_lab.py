@@ -1,0 +1,20 @@
+"""`pvnb lab`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+
+@click.command("lab", context_settings={"ignore_unknown_options": True})
+@click.argument("words", nargs=-1, type=click.UNPROCESSED, metavar="[DIR] [JUPYTERLAB OPTIONS]")
+def lab_command(words: Sequence[str]) -> int:
+    """Open the notebooks in JupyterLab.
+
+    Notebooks that DIR lacks are copied there; your own versions are never replaced. DIR is ./notebooks by default.
+    Options such as --no-browser or --port=8890 go to JupyterLab.
+    """
+    from pvnb.batch._lab import lab
+
+    has_folder = bool(words) and not words[0].startswith("-")
+    return lab(Path(words[0] if has_folder else "notebooks"), words[has_folder:])

@@ -1,0 +1,49 @@
+"""Choose the command, and turn what it raises into a message and an exit status."""
+
+import signal
+import sys
+from collections.abc import Sequence
+
+import click
+
+from pvnb.cli._check import check_command
+from pvnb.cli._datasheet import datasheet_command
+from pvnb.cli._fit import fit_command
+from pvnb.cli._lab import lab_command
+from pvnb.cli._run import run_command
+from pvnb.cli._sweep import sweep_command
+from pvnb.errors import InputError
+
+_COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, check_command, lab_command]
+
+
+@click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="pvnb")
+def _pvnb() -> None:
+    """Rerun five papers on the equivalent circuit of solar cells, and fit your own data.
+
+    Exit status: 0 done, 1 a run, fit or check failed, 2 bad input.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _pvnb.main(arguments, prog_name="pvnb", standalone_mode=False)
+    except click.ClickException as error:
+        error.show()
+        status = 2
+    except InputError as error:
+        click.echo(f"Error: {error}", err=True)
+        status = 2
+    except OSError as error:
+        where = f": {error.filename}" if error.filename else ""
+        click.echo(f"Error: {error.strerror or error}{where}. Mend that, and run the command again.", err=True)
+        status = 1
+    except click.Abort as abort:
+        click.echo(f"Interrupted. {abort}".strip(), err=True)
+        status = 130
+    sys.exit(status)

@@ -1,0 +1,45 @@
+"""`pvnb run`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+import pandas as pd
+
+from pvnb.cli._interruption import RUNS_KEPT, if_interrupted
+from pvnb.cli._options import PATH, Pairs, input_option, parameter_option, parameters
+from pvnb.fitting._status import tally
+
+
+@click.command("run")
+@click.argument("notebooks", nargs=-1, metavar="[NOTEBOOK]...")
+@parameter_option
+@click.option("--out", type=PATH, metavar="DIR", help="Where results go. Default: a new folder in results/.")
+@input_option
+def run_command(notebooks: Sequence[str], pairs: Pairs, out: Path | None, inputs: Sequence[Path]) -> int:
+    """Execute notebooks and score the papers' claims.
+
+    NOTEBOOK is a path, or a name such as de_rtc_france. With none, the five papers run.
+
+    \b
+    Example: pvnb run sca_datasheet -p device st40 -p runs 20
+    """
+    from pvnb.batch._results import load_results, scoreboard
+    from pvnb.batch._run import run
+
+    with if_interrupted(RUNS_KEPT):
+        folder, names = run(notebooks, parameters(pairs), out, inputs)
+    results = load_results(folder)
+    claims, summary = (table[table.run.isin(names)] for table in (results.claims, results.summary))
+    for notebook, headlines in claims[claims.kind == "headline"].groupby("notebook"):
+        click.echo(
+            "\n".join([str(notebook), *(f"  {row.verdict:15}{row.claim}" for row in headlines.itertuples()), ""])
+        )
+    if len(board := scoreboard(claims)):
+        click.echo(board.to_string(index_names=False))
+    return report_runs(summary, folder)
+
+
+def report_runs(summary: pd.DataFrame, folder: Path) -> int:
+    click.echo(f"Runs: {tally(summary)}. Results are in {folder}: open index.html")
+    return int((summary.status != "ok").any())
