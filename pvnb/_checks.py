@@ -4,7 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable
 
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 
 
 def check_number(
@@ -16,13 +16,13 @@ def check_number(
             raise TypeError
         number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be a number, not {value!r:.60}.") from None
+        raise InputError(f"{option(name)} must be a number, not {value!r:.60}.") from None
     if not math.isfinite(number):
-        raise InputError(f"{name} must be a finite number, not {number}.")
+        raise InputError(f"{option(name)} must be a finite number, not {number}.")
     if number < low or number > high or (above and number == low):
         limits = [f"{'above' if above else 'at least'} {low:.12g}"] * math.isfinite(low)
         limits += [f"at most {high:.12g}"] * math.isfinite(high)
-        raise InputError(f"{name} must be {' and '.join(limits)}, not {number:.12g}.")
+        raise InputError(f"{option(name)} must be {' and '.join(limits)}, not {number:.12g}.")
     return number
 
 
@@ -30,19 +30,19 @@ def check_whole(name: str, value: object, low: float = 1, high: float = math.inf
     """`value` as an int from `low` to `high`; 1e5 counts as whole."""
     number = check_number(name, value, low, high)
     if not number.is_integer():
-        raise InputError(f"{name} must be a whole number, not {number:.12g}.")
+        raise InputError(f"{option(name)} must be a whole number, not {number:.12g}.")
     return value if isinstance(value, int) else int(number)
 
 
 def check_flag(name: str, value: object) -> bool:
     if value not in (True, False):
-        raise InputError(f"{name} must be True or False, not {value!r:.60}.")
+        raise InputError(f"{option(name)} must be True or False, not {value!r:.60}.")
     return bool(value)
 
 
-def check_format_version(path: object, version: object, readable: int) -> None:
-    if version != readable:
-        raise InputError(f"{path} has format version {version}; this pvnb reads {readable}. Upgrade pvnb.")
+def check_format_version(path: object, version: object, latest: int) -> None:
+    if version not in range(1, latest + 1):
+        raise InputError(f"{path} has format version {version}; this pvnb reads up to {latest}. Upgrade pvnb.")
 
 
 def unknown(kind: str, value: object, choices: Iterable[object]) -> InputError:

@@ -6,14 +6,14 @@ from typing import Any
 import click
 import pandas as pd
 
-from pvnb.cli._fit_report import report_fits
+from pvnb.cli._fit_report import print_report, report_fits
 from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
 from pvnb.cli._summaries import datasheet_summary
 from pvnb.device._datasheet import REQUIRED
-from pvnb.errors import InputError
+from pvnb.errors import InputError, Message, option
 from pvnb.files._datasheets import datasheets_in
 from pvnb.files._fits import SUFFIXES
-from pvnb.fitting import fit_datasheets
+from pvnb.fitting.datasheet._fit import fit_rows
 
 
 @click.command("datasheet")
@@ -46,12 +46,10 @@ def datasheet_command(file: Path | None, method: str, out: Path | None, as_json:
     if file and out and out.resolve() == file.resolve():
         raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
     if not file and (missing := [name for name in REQUIRED if values[name] is None]):
-        flags = ["--cells" if name == "cells_in_series" else f"--{name.replace('_', '-')}" for name in missing]
-        raise InputError(f"Give a FILE, or the values. Missing: {', '.join(flags)}.")
+        raise InputError(f"Give a FILE, or the values. Missing: {', '.join(map(option, missing))}.")
     modules, doubts = datasheets_in(file) if file else (pd.DataFrame([values | {"name": "module"}]), [])
-    for doubt in doubts:
-        click.echo(f"Warning: {doubt}", err=True)
-    table = fit_datasheets(modules, method=method)
-    if not file and table.status[0] == "failed":
-        raise InputError(table.message[0])
-    return report_fits(table, datasheet_summary, out, as_json)
+    print_report(doubts, str(file))
+    table, reports = fit_rows(modules, method)
+    if not file and isinstance(reports[0], Message):
+        raise InputError(reports[0])
+    return report_fits(table, reports, datasheet_summary, out, as_json)

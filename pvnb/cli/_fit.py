@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from pvnb.cli._fit_files import Request, Unfinished, find_files, fit_files
-from pvnb.cli._fit_report import in_flags, report_fits
+from pvnb.cli._fit_report import report_fits
 from pvnb.cli._interruption import if_interrupted
 from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option, scheduler_option
 from pvnb.cli._summaries import curve_summary
@@ -68,7 +68,7 @@ def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_js
         with if_interrupted("No fit had finished, so nothing was written."):
             table = fit_files(paths, request, scheduler)
     except Unfinished as stop:
-        report_fits(stop.table, curve_summary, out, as_json)
+        report_fits(stop.table.drop(columns="report"), list(stop.table.report), curve_summary, out, as_json)
         kept = (
             f"What had finished is {f'kept in {out}' if out else 'printed above'}: {len(stop.table)} fits, "
             f"from {stop.table.file.nunique()} of {len(paths)} files.{' Nothing was plotted.' * bool(plot)}"
@@ -78,13 +78,13 @@ def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_js
         click.echo(kept, err=True)
         raise ConnectionError(str(stop.__cause__)) from None
     if len(paths) == 1 and not table.source[0]:
-        raise InputError(in_flags(table.message[0]))
-    status = report_fits(table, curve_summary, out, as_json)
+        raise InputError(table.report[0])
+    status = report_fits(table.drop(columns="report"), list(table.report), curve_summary, out, as_json)
     if plot:
         from pvnb.cli._fit_plot import write_plot
 
         with if_interrupted(f"All fits are {f'kept in {out}' if out else 'printed above'}, but not plotted."):
-            drawn, fitted = write_plot(table, paths, request, plot), (table.status != "failed").sum()
+            drawn, fitted = write_plot(table, paths, request, plot), table.rmse.notna().sum()
         if drawn < fitted or not drawn:
             click.echo(
                 f"{plot} shows only the first {drawn} of {fitted} fits." if drawn else "Nothing to plot.", err=True

@@ -12,13 +12,14 @@ import pandas as pd
 from tqdm import tqdm
 
 from pvnb.device import Curve
-from pvnb.errors import InputError
+from pvnb.errors import InputError, Message, gravest_first
 from pvnb.files._curves import Reading, curves_in
 from pvnb.files._fits import holds_fits
 from pvnb.files._text import read_bytes
-from pvnb.fitting import fit_curves
+from pvnb.fitting._status import Report
+from pvnb.fitting.curve._fit import fit_each
 
-_Row = tuple[str, Any, str, list[str]]  # file, what to fit, source, the reader's messages
+_Row = tuple[str, Any, str, Any]  # file, what to fit, source, and the reader's warnings or its error
 _NO_TABLES = {".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".md", ".ipynb", ".py", ".zip", ".docx", ".ini", ".db"}
 
 
@@ -54,7 +55,10 @@ class Unfinished(Exception):
 
 
 def fit_files(paths: Sequence[Path], request: Request, scheduler: str | None) -> pd.DataFrame:
-    """A row for each curve, and for each file that could not be read; those have no `source`."""
+    """A row for each curve, and for each file that could not be read; those have no `source`.
+
+    The column `report` has each fit's warnings, or why it failed.
+    """
     groups = [tuple(paths)] if request.joint else [tuple(paths[k : k + 20]) for k in range(0, len(paths), 20)]
 
     def arguments(group: tuple[Path, ...]) -> tuple[Any, ...]:
@@ -101,11 +105,11 @@ def _content(path: Path) -> bytes | InputError:
         return error
 
 
-def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[list[Curve], list[str]]:
+def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[list[Curve], Report]:
     try:
-        return curves_in(content, Path(file).name, reading) if isinstance(content, bytes) else ([], [str(content)])
+        return curves_in(content, Path(file).name, reading) if isinstance(content, bytes) else ([], content.message)
     except InputError as error:
-        return [], [str(error)]
+        return [], error.message
 
 
 def _fit_on_worker(files: list[tuple[str, bytes | InputError]], request: Request) -> list[pd.DataFrame]:
@@ -122,7 +126,7 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
     if request.joint and readable:
         names = ", ".join(dict.fromkeys(row[0] for row in readable))
         sources = " | ".join(dict.fromkeys(row[2] for row in readable))
-        doubts = list(dict.fromkeys(doubt for row in readable for doubt in row[3]))
+        doubts = [doubt for row in readable for doubt in row[3]]
         rows = [(names, [row[1] for row in readable], sources, doubts), *(row for row in rows if not row[1])]
     at_once = 20 if request.options["diodes"] > 1 else 100 if request.options["intervals"] else 1000
     for start in range(0, len(rows), at_once):
@@ -133,13 +137,16 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
 
 
 def _fit_rows(rows: list[_Row], request: Request) -> pd.DataFrame:
-    table = fit_curves([curve for _, curve, _, _ in rows], **request.options).astype({"cells_in_series": "Int64"})
-    verdicts = [
-        ("warning" if status == "ok" and doubts else status, " ".join([*doubts, message]).strip())
-        if curve
-        else ("failed", doubts[0])
-        for (_, curve, _, doubts), status, message in zip(rows, table.status, table.message)
-    ]
-    table[["status", "message"]] = verdicts
+    table, reports = fit_each([curve for _, curve, _, _ in rows], **request.options)
+    table = table.astype({"cells_in_series": "Int64"})
+    table["report"] = pd.Series([_combined(row[3], report) for row, report in zip(rows, reports)], dtype=object)
     table.insert(0, "file", [row[0] for row in rows])
     return table.assign(source=[row[2] for row in rows]).fillna({"name": "", "current_unit": "", "objective": ""})
+
+
+def _combined(of_file: Report, of_fit: Report) -> Report:
+    if isinstance(of_file, Message):
+        return of_file
+    if isinstance(of_fit, Message):  # what the reader doubted may be the cause
+        return Message(" ".join(text.marked for text in [*of_file, of_fit]))
+    return gravest_first([*of_file, *of_fit])

@@ -23,7 +23,7 @@ def write_plot(table: pd.DataFrame, paths: Sequence[Path], request: Request, des
     sweeps: Iterable[Any] = [list(curves)] if request.joint else curves
     names, fits = parameter_names(request.options["diodes"]), []
     for row, curve in zip(table[table.source != ""].to_dict("records"), sweeps):
-        if row["status"] != "failed":
+        if pd.notna(row["rmse"]):
             first, voltage, current, *_ = usable_points(curve, len(names))
             model = model_of([row[name] for name in names], first.cells_in_series, first.temp_cell)
             fits.append((first._with(voltage=voltage, current=current, name=title_of(row)), {"fit": model}))

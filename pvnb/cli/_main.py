@@ -12,6 +12,7 @@ from pvnb.cli._fit import fit_command
 from pvnb.cli._lab import lab_command
 from pvnb.cli._run import run_command
 from pvnb.cli._sweep import sweep_command
+from pvnb.cli._wording import flags_of
 from pvnb.errors import InputError
 
 _COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, check_command, lab_command]
@@ -37,7 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         error.show()
         status = 2
     except InputError as error:
-        click.echo(f"Error: {error}", err=True)
+        words = sys.argv[1:] if arguments is None else arguments
+        click.echo(f"Error: {error.message.worded(flags_of(_pvnb.commands.get(words[0])))}", err=True)
         status = 2
     except OSError as error:
         where = f": {error.filename}" if error.filename else ""

@@ -32,9 +32,7 @@ def run_command(notebooks: Sequence[str], pairs: Pairs, out: Path | None, inputs
     results = load_results(folder)
     claims, summary = (table[table.run.isin(names)] for table in (results.claims, results.summary))
     for notebook, headlines in claims[claims.kind == "headline"].groupby("notebook"):
-        click.echo(
-            "\n".join([str(notebook), *(f"  {row.verdict:15}{row.claim}" for row in headlines.itertuples()), ""])
-        )
+        click.echo(f"{notebook}\n" + "".join(f"  {row.verdict:15}{row.claim}\n" for row in headlines.itertuples()))
     if len(board := scoreboard(claims)):
         click.echo(board.to_string(index_names=False))
     return report_runs(summary, folder)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from pvnb._checks import check_number, check_whole
 from pvnb.device._units import quantity
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 
 TEMP_STC, IRRADIANCE_STC = 25.0, 1000.0
 REQUIRED = ("v_oc", "i_sc", "v_mp", "i_mp", "cells_in_series")
@@ -56,12 +56,12 @@ class Datasheet:
 
     def _check_points(self) -> None:
         for peak, end in (("v_mp", "v_oc"), ("i_mp", "i_sc")):
-            found = f"{peak} = {getattr(self, peak):g} and {end} = {getattr(self, end):g}"
+            found = f"{option(peak)} = {getattr(self, peak):g} and {option(end)} = {getattr(self, end):g}"
             if getattr(self, peak) >= getattr(self, end):
-                raise InputError(f"{peak} must be below {end}, but {found}. Are two values swapped?")
+                raise InputError(f"{option(peak)} must be below {option(end)}, but {found}. Are two values swapped?")
             if 2 * getattr(self, peak) <= getattr(self, end):
                 raise InputError(
-                    f"No diode curve has {peak} at half of {end} or less, but {found}. "
+                    f"No diode curve has {option(peak)} at half of {option(end)} or less, but {found}. "
                     "Check both values and their units."
                 )
 
@@ -70,23 +70,23 @@ class Datasheet:
         alpha, beta, gamma = self.alpha_sc, self.beta_voc, self.gamma_pmp
         if alpha is not None and beta is not None and alpha < 0 < beta:
             raise InputError(
-                f"alpha_sc = {alpha:g} and beta_voc = {beta:g} look swapped: "
+                f"{option('alpha_sc')} = {alpha:g} and {option('beta_voc')} = {beta:g} look swapped: "
                 "the current rises with temperature, and the voltage falls. Swap them."
             )
         for key, value in (("beta_voc", beta), ("gamma_pmp", gamma)):
             if value is not None and value >= 0:
                 raise InputError(
-                    f"{key} must be negative, not {value:g}: it falls with temperature. "
+                    f"{option(key)} must be negative, not {value:g}: it falls with temperature. "
                     "Check its sign, or leave it out."
                 )
         for key, value, unit, whole in (("alpha_sc", alpha, "A", self.i_sc), ("beta_voc", beta, "V", self.v_oc)):
             if value is not None and abs(value) > 0.01 * whole:
                 raise InputError(
-                    f"{key} = {value:g} {unit}/K is {100 * value / whole:.3g} %/K, which no solar cell has. "
+                    f"{option(key)} = {value:g} {unit}/K is {100 * value / whole:.3g} %/K, which no solar cell has. "
                     f'If it is in another unit, say so: "{value:g} %/K" or "{value:g} m{unit}/K".'
                 )
         if gamma is not None and gamma < -2:
             raise InputError(
-                f"gamma_pmp = {gamma:g} %/K is more than any solar cell loses. If it is in W/K, say so: "
+                f"{option('gamma_pmp')} = {gamma:g} %/K is more than any solar cell loses. If it is in W/K, say so: "
                 f'"{gamma:g} W/K".'
             )

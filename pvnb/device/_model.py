@@ -13,7 +13,7 @@ from pvnb._checks import check_number, check_whole
 from pvnb.device._equation import Circuit, thermal_voltage
 from pvnb.device._key_points import KeyPoints
 from pvnb.device._spice import subcircuit
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 
 MAX_DIODES = 3
 
@@ -46,7 +46,9 @@ def circuit_of(x: Sequence[Any] | Array, unit_voltage_scale: Any) -> Circuit:
 def check_temperature(temp_cell: object) -> float:
     temperature = check_number("temp_cell", temp_cell)
     if not -273.15 < temperature <= 250:
-        raise InputError(f"temp_cell is in °C and must lie between -273.15 and 250, not {temperature:g}. Is it in K?")
+        raise InputError(
+            f"{option('temp_cell')} is in °C and must lie between -273.15 and 250, not {temperature:g}. Is it in K?"
+        )
     return temperature
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from typing import Any
 
 from pvnb._checks import check_number
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 
 _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e-3, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _SPELLED = {"kilo": "k", "milli": "m", "micro": "u", "nano": "n", "volts": "v", "volt": "v", "percent": "%", "pct": "%"}
@@ -39,5 +39,7 @@ def quantity(name: str, value: Any, units: dict[str, float], example: str) -> fl
     found = _QUANTITY.fullmatch(re.sub("[−–]", "-", value).strip())
     unit, factor = (parse_unit(found[2]) or ("?", 1.0)) if found and found[2] else ("", 1.0)
     if not found or (unit and unit not in units):
-        raise InputError(f"Cannot read {name} = {value!r:.60}. Give a number, alone or with a unit, as in {example}.")
+        raise InputError(
+            f"Cannot read {option(name)} = {value!r:.60}. Give a number, alone or with a unit, as in {example}."
+        )
     return check_number(name, float(found[1].replace(",", ".").replace(" ", "")) * factor * units.get(unit, 1.0))

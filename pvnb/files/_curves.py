@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +14,7 @@ from pvnb.device import Curve
 from pvnb.device._curve import MIN_POINTS
 from pvnb.device._model import check_temperature
 from pvnb.device._units import parse_unit
-from pvnb.errors import InputError
+from pvnb.errors import CodedWarning, InputError, gravest_first, option, warn_about
 from pvnb.files._blocks import Block, find_blocks
 from pvnb.files._headings import split_unit
 from pvnb.files._pairs import Column, bare_pair, named_pairs
@@ -26,6 +25,7 @@ from pvnb.files._text import read_bytes
 _FEWEST_TO_FIT = 6
 _OVERFLOW = 1e30  # instruments write 9.9e37 for a reading out of range
 _UNITS = {"voltage": ("V",), "current": ("A", "A/cm2")}
+_BOTH = f"{option('voltage')} and {option('current')}"
 _Unit = tuple[str, float]
 
 
@@ -45,7 +45,7 @@ class Reading:
         for role, example in (("voltage", "V or mV"), ("current", "A, mA, uA or mA/cm2")):
             text = getattr(self, f"{role}_unit")
             if text is not None and (parse_unit(str(text)) or "?")[0] not in _UNITS[role]:
-                raise InputError(f"Unknown {role}_unit {text!r:.60}. Give one such as {example}.")
+                raise InputError(f"Unknown {option(role + '_unit')} {text!r:.60}. Give one such as {example}.")
         if self.area_cm2 is not None:
             check_number("area_cm2", self.area_cm2, 0, above=True)
         if self.cells_in_series is not None:
@@ -75,12 +75,11 @@ def read_curves(
         raise InputError(f"Give the path of a file, not {path!r:.60}.")
     reading = Reading(voltage, current, voltage_unit, current_unit, area_cm2, cells_in_series, temp_cell)
     curves, doubts = curves_in(read_bytes(Path(path)), Path(path).name, reading)
-    for doubt in doubts:
-        warnings.warn(f"{Path(path).name}: {doubt}", stacklevel=2)
+    warn_about(Path(path).name, doubts)
     return curves
 
 
-def curves_in(content: bytes, name: str, reading: Reading) -> tuple[list[Curve], list[str]]:
+def curves_in(content: bytes, name: str, reading: Reading) -> tuple[list[Curve], list[CodedWarning]]:
     """The curves of a file's content, and the warnings."""
     sheets = read_tables(content, name)
     reader = _Reader(reading)
@@ -98,13 +97,13 @@ def curves_in(content: bytes, name: str, reading: Reading) -> tuple[list[Curve],
         label = label or Path(name).stem
         names[label] = names.get(label, 0) + 1
         vars(curve)["name"] = label if names[label] == 1 else f"{label} ({names[label]})"
-    return [curve for _, curve in curves], list(dict.fromkeys(reader.doubts))
+    return [curve for _, curve in curves], gravest_first(reader.doubts)
 
 
 class _Reader:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
-        self.doubts: list[str] = []
+        self.doubts: list[CodedWarning] = []
         self.longest_left_out = 0
 
     def curves(self, table: Rows) -> Iterator[Curve]:
@@ -117,15 +116,19 @@ class _Reader:
             paired = [(block, pairs) for block in blocks if (pairs := bare_pair(block))]
             if paired:
                 v, i = paired[0][1][0]
-                self.doubts.append(
+                self._doubt(
+                    "columns",
                     f"No heading names the columns, so column {v} is taken as the voltage and column {i} as the "
-                    "current. If not, pass voltage and current."
+                    f"current. If not, pass {_BOTH}.",
                 )
         self._stated = list(_short_circuit_values(table))
         for block, pairs in paired:
             for pair in pairs:
                 labels = [block.title if len(paired) > 1 else "", self._label(block, pair) if len(pairs) > 1 else ""]
                 yield from self._of_pair(block, pair, " ".join(labels))
+
+    def _doubt(self, code: str, text: str) -> None:
+        self.doubts.append(CodedWarning(code, text))
 
     def _label(self, block: Block, pair: tuple[int, int]) -> str:
         voltage, current = map(block.heading, pair)
@@ -145,7 +148,11 @@ class _Reader:
         (unit, amperes), current_source = self._unit(block, pair[1], "current", summary)
         source = f"voltage from {voltage_source}, current from {current_source}"
         if self._reading.area_cm2 and unit == "A":
-            self.doubts.append("area_cm2 is not used: the current is no density. If it is one, pass current_unit.")
+            self._doubt(
+                "option_unused",
+                f"{option('area_cm2')} is not used: the current is no density. "
+                f"If it is one, pass {option('current_unit')}.",
+            )
         elif self._reading.area_cm2:
             unit, amperes, source = (
                 "A",
@@ -157,9 +164,10 @@ class _Reader:
                 kept, full_name = places[piece], f"{label} {name} {direction}"
                 if len(kept) < MIN_POINTS:
                     self.longest_left_out = max(self.longest_left_out, len(kept))
-                    self.doubts.append(
+                    self._doubt(
+                        "left_out",
                         f"The {len(kept)} points from line {block.lines[rows[kept[0]]]} on are too few for a curve, "
-                        "and are left out."
+                        "and are left out.",
                     )
                     continue
                 *points, signs = generating_positive(voltage[kept] * volts, current[kept] * amperes)
@@ -186,23 +194,27 @@ class _Reader:
                 lines.append(str(block.lines[row]))
         if lines:
             listed = ", ".join(lines[:5]) + f" and {len(lines) - 5} more" * (len(lines) > 5)
-            self.doubts.append(f"Left out, for want of a usable voltage and current: line {listed}.")
+            self._doubt("left_out", f"Left out, for want of a usable voltage and current: line {listed}.")
 
     def _unit(self, block: Block, column: int, role: str, summary: tuple[_Unit, str] | None) -> tuple[_Unit, str]:
         heading, given = block.heading(column), getattr(self._reading, f"{role}_unit")
         where = f"{heading.text!r}" if heading.text else f"column {column}"
         if given and (unit := parse_unit(given)):
             if heading.unit and heading.unit != unit:
-                self.doubts.append(f"{role}_unit = {given} overrides the unit in the heading {where}.")
+                self._doubt("units", f"{option(role + '_unit')} = {given} overrides the unit in the heading {where}.")
             return unit, f"{where} in {given}, as given"
         if heading.unreadable_unit or (heading.unit and heading.unit[0] not in _UNITS[role]):
-            raise InputError(f"The unit in the heading {where} is no {role} unit that pvnb knows. Pass {role}_unit.")
+            raise InputError(
+                f"The unit in the heading {where} is no {role} unit that pvnb knows. Pass {option(role + '_unit')}."
+            )
         if heading.unit:
             return heading.unit, where
         if summary:
             return summary[0], f"{where} in {summary[1]}, as the file's short-circuit value shows"
         plain = _UNITS[role][0]
-        self.doubts.append(f"The {role} has no unit, so {plain} is assumed. If that is wrong, pass {role}_unit.")
+        self._doubt(
+            "units", f"The {role} has no unit, so {plain} is assumed. If that is wrong, pass {option(role + '_unit')}."
+        )
         return (plain, 1.0), f"{where} in {plain}, assumed"
 
 
@@ -248,12 +260,10 @@ def _no_curve(name: str, sheets: dict[str, Rows], reading: Reading) -> InputErro
     columns = ", ".join(
         f"{column} {block.heading(column).text!r:.40}".removesuffix(" ''") for column in list(block.columns)[:20]
     )
-    chosen = [f"{role} = {value!r}" for role in _UNITS if (value := getattr(reading, role)) is not None]
+    chosen = [f"{option(role)} = {value!r}" for role in _UNITS if (value := getattr(reading, role)) is not None]
     cause = (
         f"has no curve with {' and '.join(chosen)}"
         if chosen
         else "has no columns that are plainly a voltage and a current"
     )
-    return InputError(
-        f"{name} {cause}. Its columns of numbers are {columns}. Pass voltage and current, by heading or number."
-    )
+    return InputError(f"{name} {cause}. Its columns of numbers are {columns}. Pass {_BOTH}, by heading or number.")

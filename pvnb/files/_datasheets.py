@@ -2,13 +2,12 @@
 
 import os
 import re
-import warnings
 from pathlib import Path
 
 import pandas as pd
 
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED
-from pvnb.errors import InputError
+from pvnb.errors import CodedWarning, InputError, warn_about
 from pvnb.files._headings import split_unit
 from pvnb.files._numbers import Cell
 from pvnb.files._table import Rows, cell_at, cell_text, read_tables, transposed
@@ -37,14 +36,13 @@ def read_datasheets(path: str | os.PathLike[str]) -> pd.DataFrame:
     A value whose heading has a unit comes back as text with that unit, so that a bad one fails only its own row.
     """
     table, doubts = datasheets_in(Path(path))
-    for doubt in doubts:
-        warnings.warn(f"{Path(path).name}: {doubt}", stacklevel=2)
+    warn_about(Path(path).name, doubts)
     return table
 
 
-def datasheets_in(path: Path) -> tuple[pd.DataFrame, list[str]]:
+def datasheets_in(path: Path) -> tuple[pd.DataFrame, list[CodedWarning]]:
     modules: list[dict[str, Cell | None]] = []
-    doubts: list[str] = []
+    doubts: list[CodedWarning] = []
     for rows in read_tables(read_bytes(path), path.name).values():
         modules += _modules(rows, path.name, doubts) or _modules(transposed(rows), path.name, doubts)
     if not modules:
@@ -64,7 +62,7 @@ def _meaning(cell: Cell) -> tuple[str, str]:
     return next((key for key, pattern in _SPELLINGS.items() if re.fullmatch(pattern, plain)), ""), unit
 
 
-def _modules(rows: Rows, file: str, doubts: list[str]) -> list[dict[str, Cell | None]]:
+def _modules(rows: Rows, file: str, doubts: list[CodedWarning]) -> list[dict[str, Cell | None]]:
     for start in range(min(len(rows), 200)):
         heading = rows[start]
         meanings = {column: meaning for column, cell in enumerate(heading) if (meaning := _meaning(cell))[0]}
@@ -86,7 +84,8 @@ def _modules(rows: Rows, file: str, doubts: list[str]) -> list[dict[str, Cell | 
         if column not in meanings and re.search(r"(?i)coeff|alpha|beta|gamma|/\s*°?[CK]\b", cell_text(cell))
     ]
     if unread and not set(COEFFICIENTS) <= set(columns):
-        doubts.append(f"Not read: {', '.join(unread)}. Name the coefficients {', '.join(COEFFICIENTS)}.")
+        text = f"Not read: {', '.join(unread)}. Name the coefficients {', '.join(COEFFICIENTS)}."
+        doubts.append(CodedWarning("left_out", text))
 
     units = {key: meanings[column][1] for key, column in columns.items() if key != "name"}
     modules: list[dict[str, Cell | None]] = []
@@ -97,7 +96,7 @@ def _modules(rows: Rows, file: str, doubts: list[str]) -> list[dict[str, Cell | 
         if len(only_units) > 1 or (not modules and row and _UNIT_ROW.fullmatch(cell_text(row[0]))):
             units |= only_units
         elif row and cell_text(row[0]).lower() in ("total", "sum"):
-            doubts.append(f"Line {line} is a total, and is left out.")
+            doubts.append(CodedWarning("left_out", f"Line {line} is a total, and is left out."))
         elif row != heading and (
             sum(cell != "" for cell in cells.values()) > 1 or "name" in cells and _is_name_alone(cells["name"])
         ):

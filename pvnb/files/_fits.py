@@ -13,9 +13,9 @@ from pvnb._checks import check_format_version
 from pvnb.errors import InputError
 from pvnb.files._writing import csv_text, unguard, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 has no column of codes
 SUFFIXES = (".csv", ".json")
-_TEXT_COLUMNS = ("file", "name", "current_unit", "objective", "status", "message", "source")
+_TEXT_COLUMNS = ("file", "name", "current_unit", "objective", "status", "message", "codes", "source")
 
 
 def fits_as_json(table: pd.DataFrame) -> str:

@@ -1,14 +1,28 @@
-"""The last two columns of every table of fits."""
+"""The last columns of every table of fits: how each fit went."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
 
+from pvnb.errors import CodedWarning, Message, Wording, in_python
 
-def status_of(warnings: Sequence[str]) -> tuple[str, str]:
-    return "warning" if warnings else "ok", " ".join(warnings)
+Report = list[CodedWarning] | Message  # a fit's warnings, or why it failed
+
+
+def with_status(table: pd.DataFrame, reports: Sequence[Report], wording: Wording = in_python) -> pd.DataFrame:
+    rows = [_cells(report, wording) for report in reports]
+    return table.assign(**{name: [row[k] for row in rows] for k, name in enumerate(("status", "message", "codes"))})
 
 
 def tally(table: pd.DataFrame) -> str:
     return ", ".join(f"{count} {status}" for status, count in Counter(table.status).items()) or "none"
+
+
+def _cells(report: Report, wording: Wording) -> tuple[str, str, str]:
+    if isinstance(report, Message):
+        return "failed", report.worded(wording), ""
+    if not report:
+        return "ok", "", ""
+    codes = dict.fromkeys(warning.code for warning in report)
+    return "warning", " ".join(warning.worded(wording) for warning in report), " ".join(codes)

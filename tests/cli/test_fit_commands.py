@@ -7,6 +7,7 @@ from PIL import Image
 
 import pvnb
 from pvnb.cli._main import main
+from pvnb.fitting.curve._fit import fit_each
 
 KC200GT = ["--v-oc", "32.9", "--i-sc", "8.21", "--v-mp", "26.3", "--i-mp", "7.61", "--cells", "54"]
 
@@ -98,9 +99,9 @@ def test_an_interrupted_fit_keeps_what_had_finished(tmp_path, rtc_file, monkeypa
     def fit_until_interrupted(curves, **options):
         if next(allowed, None) is None:
             raise KeyboardInterrupt
-        return pvnb.fit_curves(curves, **options)
+        return fit_each(curves, **options)
 
-    monkeypatch.setattr("pvnb.cli._fit_files.fit_curves", fit_until_interrupted)
+    monkeypatch.setattr("pvnb.cli._fit_files.fit_each", fit_until_interrupted)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     out = tmp_path / "fits.csv"
     out.write_text("earlier")

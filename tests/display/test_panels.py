@@ -100,7 +100,7 @@ def test_errors_appear_in_the_panel_as_text():
     panel = display.datasheet_panel(KC200GT)
     panel.controls["beta_voc"].value = "<b>"
     panel.controls["irradiance"].value = 500
-    assert "Cannot read beta_voc" in panel._message.value and "&lt;b&gt;" in panel._message.value
+    assert "Cannot read β of Voc" in panel._message.value and "&lt;b&gt;" in panel._message.value
     panel.controls["beta_voc"].value = "-0.3 %/K"
     assert panel.fit.beta_voc == pytest.approx(-0.003 * 32.9) and not panel._message.value
     assert panel.model == panel.fit.at(500, 25)

@@ -12,7 +12,7 @@ from pvnb.device import Curve, load_curve
 from pvnb.display.panels._canvas import Canvas
 from pvnb.display.panels._panel import Panel, look
 from pvnb.display.plots._fits import plot_fit
-from pvnb.errors import InputError
+from pvnb.errors import CodedWarning, InputError, gravest_first, option
 from pvnb.files._curves import Reading, curves_in
 from pvnb.files._text import read_bytes
 from pvnb.fitting import fit_curve
@@ -65,7 +65,7 @@ class CurvePanel(Panel):
             try:
                 options[name] = options[name] and float(options[name].replace(",", "."))
             except ValueError:
-                raise InputError(f"{name} must be a number, not {options[name]!r}.") from None
+                raise InputError(f"{option(name)} must be a number, not {options[name]!r}.") from None
         return Reading(**options)
 
     def _read(self) -> None:
@@ -103,9 +103,9 @@ class CurvePanel(Panel):
         self._report(
             {"Curves in the file": str(len(self._curves)), "Points": str(len(curve.voltage)), "Read as": curve.source}
         )
-        self._say(*self._doubts, *fit.warnings)
+        self._say(*gravest_first([*self._doubts, *fit.warnings]))
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[CodedWarning]:
         """What the reader had to assume or leave out."""
         return list(self._doubts)

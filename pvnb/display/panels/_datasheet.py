@@ -10,7 +10,7 @@ from pvnb.display.panels._canvas import Canvas, move
 from pvnb.display.panels._panel import Panel, look, set_range, slider
 from pvnb.display.plots._curves import key_point_texts
 from pvnb.display.plots._family import draw_band
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 from pvnb.files import as_datasheet
 from pvnb.fitting import DatasheetFit, fit_datasheet
 
@@ -56,7 +56,7 @@ class DatasheetPanel(Panel):
     def _read_form(self) -> DatasheetFit:
         texts = {name: self.controls[name].value.strip() for name in (*REQUIRED, *COEFFICIENTS)}
         if empty := [name for name in REQUIRED if not texts[name]]:
-            raise InputError(f"Fill in {', '.join(empty)}.")
+            raise InputError(f"Fill in {', '.join(map(option, empty))}.")
         return fit_datasheet(Datasheet(**{name: text for name, text in texts.items() if text}))
 
     @styled

@@ -7,6 +7,7 @@ A redraw finishes inside the handler, so the browser holds back a slider's later
 import base64
 import html
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -16,9 +17,10 @@ import ipywidgets as widgets
 import numpy as np
 from PIL import Image
 
+from pvnb.device._model import UNITS, base_name
 from pvnb.display._show import PLAIN_TEXT
-from pvnb.display._style import PUBLISHED
-from pvnb.errors import InputError
+from pvnb.display._style import PUBLISHED, symbol
+from pvnb.errors import InputError, Message
 
 _STEPS = 1000
 
@@ -59,7 +61,7 @@ class Panel:
                 self._draw(changed)
         except Exception as error:  # an exception in a callback would appear nowhere on the page
             self._numbers.value = ""
-            cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+            cause = error.message if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
             self._say(cause, "The picture is the last one that could be drawn.")
 
     @contextmanager
@@ -72,8 +74,16 @@ class Panel:
             self._held = held
 
     def _say(self, *messages: str) -> None:
-        text = "<br>".join(map(html.escape, messages))
+        worded = (text.worded(self._wording) if isinstance(text, Message) else text for text in messages)
+        text = "<br>".join(map(html.escape, worded))
         self._message.value = text and PLAIN_TEXT.format(f'<p style="color:{PUBLISHED};line-height:1.4">{text}</p>')
+
+    def _wording(self, name: str, value: str | None) -> str:
+        """An option as its field is labelled, and a parameter as its symbol."""
+        if base_name(name) in UNITS:
+            return symbol(name)
+        label = re.sub(r" \(.*\)$", "", self.controls[name].description) if name in self.controls else name
+        return label if value is None else f"{value} as {label}"
 
     def _report(self, numbers: Mapping[str, str]) -> None:
         cells = "".join(

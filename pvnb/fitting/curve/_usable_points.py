@@ -7,7 +7,7 @@ import numpy as np
 
 from pvnb._arrays import Array
 from pvnb.device import Curve
-from pvnb.errors import InputError
+from pvnb.errors import CodedWarning, InputError
 
 _FLAT = 5e-4  # clipped currents agree to this share
 
@@ -18,7 +18,7 @@ class Points(NamedTuple):
     current: Array
     sweep: Array  # the number of the sweep that each point belongs to
     dark: bool
-    notes: list[str]
+    notes: list[CodedWarning]
 
 
 def usable_points(curves: Curve | Sequence[Curve], parameters: int) -> Points:
@@ -74,9 +74,8 @@ def _of_one(curve: Curve) -> Points:
     low, high = _clipped_in_reverse(current), _clipped_forward(voltage, current)
     if low or high:
         level = abs(current[-1] if high else current[0])
-        notes.append(
-            f"{low + high} points clipped at the compliance limit, {level:.4g} {curve.current_unit}, are left out."
-        )
+        text = f"{low + high} points clipped at the compliance limit, {level:.4g} {curve.current_unit}, are left out."
+        notes.append(CodedWarning("clipped", text))
         voltage, current = voltage[low : len(voltage) - high], current[low : len(voltage) - high]
     dark = len(voltage) > 0 and is_dark(voltage, current)
     if dark:
@@ -84,7 +83,8 @@ def _of_one(curve: Curve) -> Points:
         wrong = (voltage * current >= 0) | (np.abs(voltage) < 1e-9 * voltage[-1])
         kept = (voltage > voltage[wrong].max(initial=0)) | (voltage < voltage[wrong].min(initial=0))
         if lost := np.count_nonzero(~kept & (voltage != 0)):
-            notes.append(f"{lost} points of this dark curve, lost in noise or offset around 0 V, are left out.")
+            text = f"{lost} points of this dark curve, lost in noise or offset around 0 V, are left out."
+            notes.append(CodedWarning("noise_floor", text))
         voltage, current = voltage[kept], current[kept]
         if not (voltage > 0).any():
             raise InputError(

@@ -10,12 +10,16 @@ from pvnb.device import Datasheet
 from pvnb.device._conditions import temperature_slopes
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED, TEMP_STC
 from pvnb.device._equation import Circuit, thermal_voltage
-from pvnb.fitting._plausible import cell_count_hint, ideality_warning
+from pvnb.errors import CodedWarning, Message, gravest_first, option
+from pvnb.fitting._plausible import cell_count_warning, ideality_warning
 from pvnb.fitting.datasheet._family import LEAST_SCALE, largest_scale, member
 from pvnb.fitting.datasheet._roots import falling_root
 
 METHODS = ("desoto", "cec")
-NO_MEMBER = "No diode curve meets these four values: the knee would have to be a corner. Check v_mp and i_mp."
+NO_MEMBER = Message(
+    "No diode curve meets these four values: the knee would have to be a corner. "
+    f"Check {option('v_mp')} and {option('i_mp')}."
+)
 # In %/K. Over 99 % of the CEC table's modules lie within each range.
 _USUAL = {"alpha_sc": (-0.03, 0.2), "beta_voc": (-0.5, -0.15), "gamma_pmp": (-0.7, -0.1)}
 
@@ -57,31 +61,37 @@ class Choice:
         resistances = circuit.resistance_series * ohms, ohms / circuit.conductance_shunt
         return np.column_stack([circuit.photocurrent * self._i_sc, *per_diode, *resistances])
 
-    def warnings(self, row: int) -> list[str]:
-        sheet, ideality = self.sheets[row], self.parameters[row, 2]
-        hint = cell_count_hint(sheet.cells_in_series, sheet.v_oc)
+    def warnings(self, row: int) -> list[CodedWarning]:
+        sheet = self.sheets[row]
         found = [
             *_unusual_coefficients(sheet),
             self._how_chosen(row),
-            ideality_warning("ideality", ideality, hint) or hint,
+            ideality_warning("ideality", self.parameters[row, 2]),
+            cell_count_warning(sheet.cells_in_series, sheet.v_oc),
         ]
         if sheet.alpha_sc is None:
-            found.append("Without alpha_sc, the photocurrent is taken not to change with temperature.")
-        return [text for text in found if text]
+            text = f"Without {option('alpha_sc')}, the photocurrent is taken not to change with temperature."
+            found.append(CodedWarning("coefficient_missing", text))
+        return gravest_first(found)
 
-    def _how_chosen(self, row: int) -> str:
+    def _how_chosen(self, row: int) -> CodedWarning | None:
         sheet, scale = self.sheets[row], self._scale[row]
         if self._chosen:
-            return ""
+            return None
         if sheet.beta_voc is None:
             rule = "ideality 1" if scale == self.unit_scale[row] else "the physical ideality nearest to 1"
-            return f"Without beta_voc the datasheet leaves the ideality open. This is the model with {rule}."
+            text = (
+                f"Without {option('beta_voc')} the datasheet leaves the ideality open. This is the model with {rule}."
+            )
+            return CodedWarning("coefficient_missing", text)
         if LEAST_SCALE < scale < self.largest[row]:
-            return ""
+            return None
         name, unit = ("gamma_pmp", "%/K") if self._method == "cec" else ("beta_voc", "V/K")
-        return (
-            f"No physical model has {name} = {getattr(sheet, name):.4g} {unit}: a resistance would be negative. "
-            f"This is the nearest, exact on the four values, and it has {name} = {getattr(self, name)[row]:.4g} {unit}."
+        return CodedWarning(
+            "coefficient_unmet",
+            f"No physical model has {option(name)} = {getattr(sheet, name):.4g} {unit}: a resistance would be "
+            f"negative. This is the nearest, exact on the four values, "
+            f"and it has {getattr(self, name)[row]:.4g} {unit}.",
         )
 
 
@@ -100,7 +110,7 @@ def _gamma_excess(scale: Any, v: Any, i: Any, alpha: Any, beta: Any, gamma: Any)
     return temperature_slopes(circuit, alpha * (1 - _adjust(circuit, alpha, beta)), v, i)[0] / i - gamma
 
 
-def _unusual_coefficients(sheet: Datasheet) -> list[str]:
+def _unusual_coefficients(sheet: Datasheet) -> list[CodedWarning]:
     found = []
     for name, unit, whole in (
         ("alpha_sc", "A/K", sheet.i_sc),
@@ -112,15 +122,15 @@ def _unusual_coefficients(sheet: Datasheet) -> list[str]:
             continue
         relative = 100 * value / whole
         if name == "alpha_sc" and value < 0:
-            found.append(f"alpha_sc = {value:g} A/K is negative, which is rare. Check its sign.")
+            found.append(f"{option(name)} = {value:g} A/K is negative, which is rare. Check its sign.")
         elif not low <= relative <= high:
             if name == "gamma_pmp":
                 found.append(
-                    f"gamma_pmp = {value:g} %/K is unusual: modules have about -0.4. Check its unit (W/K? 1/K?)."
+                    f"{option(name)} = {value:g} %/K is unusual: modules have about -0.4. Check its unit (W/K? 1/K?)."
                 )
             else:
                 found.append(
-                    f"{name} = {value:g} {unit} is {relative:.2g} %/K, which is unusual. "
+                    f"{option(name)} = {value:g} {unit} is {relative:.2g} %/K, which is unusual. "
                     f'If the datasheet gives it in %/K, write "{value:g} %/K".'
                 )
-    return found
+    return [CodedWarning("coefficient_unusual", text) for text in found]

@@ -11,8 +11,8 @@ from pvnb.device import Datasheet, DiodeModel
 from pvnb.device._conditions import BAND_GAP, BAND_GAP_SLOPE, at_conditions
 from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
 from pvnb.device._model import check_temperature, model_of, parameter_names
-from pvnb.errors import InputError
-from pvnb.fitting._status import status_of
+from pvnb.errors import CodedWarning, InputError, option
+from pvnb.fitting._status import Report, with_status
 from pvnb.fitting.datasheet._chosen_member import METHODS, NO_MEMBER, Choice
 from pvnb.fitting.datasheet._family import LEAST_SCALE, two_diode_member
 
@@ -24,7 +24,7 @@ class DatasheetFit:
 
     datasheet: Datasheet
     model: DiodeModel  # at 1000 W/m² and 25 °C
-    warnings: list[str]
+    warnings: list[CodedWarning]  # strings with a `code`, the gravest first
     beta_voc: float
     gamma_pmp: float
 
@@ -103,20 +103,26 @@ def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto") -> pd.DataFra
     """`fit_datasheet` for each row of a table whose columns are named as the arguments of `Datasheet`.
 
     The result has the table's index, the parameters, and the given coefficients beside the model's own.
-    `status` is "ok", "warning" or "failed", and `message` says why. A row that fails stops nothing.
+    `status` is "ok", "warning" or "failed", `message` says why, and `codes` has the warnings' codes.
+    A row that fails stops nothing.
     """
+    return with_status(*fit_rows(table, method))
+
+
+def fit_rows(table: pd.DataFrame, method: str) -> tuple[pd.DataFrame, list[Report]]:
     _check_method(method)
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give a DataFrame, not {table!r:.60}. For a file, use read_datasheets.")
     if missing := [name for name in REQUIRED if list(table.columns).count(name) != 1]:
         raise InputError(f"The table needs one column each named {', '.join(missing)}. Rename or add them.")
     given = table[[name for name in (*REQUIRED, *COEFFICIENTS, "name") if name in table]].astype(object)
-    sheets, messages = {}, {}
+    sheets = {}
+    reports: dict[int, Report] = {}
     for row, cells in enumerate(given.where(given.notna(), None).to_numpy()):
         try:
             sheets[row] = _sheet_of(dict(zip(given, cells)), method)
         except InputError as error:
-            messages[row] = "failed", str(error)
+            reports[row] = error.message
 
     repeated = ["cells_in_series", *COEFFICIENTS]
     columns = [*_NAMES, *repeated, "adjust", "model_beta_voc", "model_gamma_pmp"]
@@ -127,13 +133,11 @@ def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto") -> pd.DataFra
         found = np.column_stack([choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp])
         numbers[list(sheets)] = np.where(choice.failed[:, None], np.nan, found)
         for place, row in enumerate(sheets):
-            messages[row] = ("failed", NO_MEMBER) if choice.failed[place] else status_of(choice.warnings(place))
+            reports[row] = NO_MEMBER if choice.failed[place] else choice.warnings(place)
     fits = pd.DataFrame(numbers, table.index, columns).astype({"cells_in_series": "Int64"})
     if "name" in table:
         fits.insert(0, "name", table["name"].to_numpy())
-    return fits.assign(
-        **{name: [messages[row][k] for row in range(len(table))] for k, name in enumerate(("status", "message"))}
-    )
+    return fits, [reports[row] for row in range(len(table))]
 
 
 def _sheet_of(cells: dict[str, Any], method: str) -> Datasheet:
@@ -149,7 +153,10 @@ def _check_method(method: str, sheet: Datasheet | None = None) -> None:
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if method == "cec" and sheet and (missing := [name for name in COEFFICIENTS if getattr(sheet, name) is None]):
-        raise InputError(f"The CEC form needs all three coefficients. Add {', '.join(missing)}, or use method desoto.")
+        lacking = ", ".join(map(option, missing))
+        raise InputError(
+            f"The CEC form needs all three coefficients. Add {lacking}, or use {option('method', 'desoto')}."
+        )
 
 
 def _ideality_range(choice: Choice) -> tuple[float, float]:
