@@ -1,17 +1,18 @@
 """How a one-diode circuit changes with light and heat: De Soto, Klein and Beckman (2006), Solar Energy 80, 78."""
 
-from typing import Any
-
 import numpy as np
 
 from pvnb.device._datasheet import IRRADIANCE_STC, TEMP_STC
 from pvnb.device._equation import VOLTS_PER_KELVIN, ZERO_CELSIUS, Circuit
+from pvnb.device._quantities import Amperes, AmperesPerKelvin, Celsius, Volts, VoltsPerKelvin, WattsPerSquareMetre
 
 BAND_GAP, BAND_GAP_SLOPE = 1.121, -0.0002677  # of silicon, in eV and 1/K; the CEC table uses them for every technology
 _KELVIN = TEMP_STC + ZERO_CELSIUS
 
 
-def at_conditions(reference: Circuit, alpha_sc: Any, irradiance: Any, temp_cell: Any) -> Circuit:
+def at_conditions(
+    reference: Circuit, alpha_sc: AmperesPerKelvin, irradiance: WattsPerSquareMetre, temp_cell: Celsius
+) -> Circuit:
     suns, warming, kelvin = irradiance / IRRADIANCE_STC, temp_cell - TEMP_STC, temp_cell + ZERO_CELSIUS
     barrier = BAND_GAP / VOLTS_PER_KELVIN * (1 / _KELVIN - (1 + BAND_GAP_SLOPE * warming) / kelvin)
     return Circuit(
@@ -23,7 +24,9 @@ def at_conditions(reference: Circuit, alpha_sc: Any, irradiance: Any, temp_cell:
     )
 
 
-def temperature_slopes(reference: Circuit, alpha_sc: Any, voltage: Any, current: Any) -> tuple[Any, Any]:
+def temperature_slopes(
+    reference: Circuit, alpha_sc: AmperesPerKelvin, voltage: Volts, current: Amperes
+) -> tuple[AmperesPerKelvin, VoltsPerKelvin]:
     """dI/dT at a fixed voltage, and dV/dT at a fixed current, at a point of the reference curve."""
     junction = voltage + current * reference.resistance_series
     excitations = reference.excitations(junction)

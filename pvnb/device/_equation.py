@@ -6,12 +6,20 @@ Vj is the junction voltage, G = 1 / Rsh, and a_k = n_k Ns k T / q is diode k's v
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from pvnb._arrays import Array
 from pvnb.device._key_points import with_power
+from pvnb.device._quantities import (
+    Amperes,
+    Celsius,
+    Floats,
+    Ohms,
+    Real,
+    Siemens,
+    Volts,
+)
 
 ZERO_CELSIUS = 273.15
 VOLTS_PER_KELVIN = 1.380649e-23 / 1.602176634e-19  # k / q, exact in the SI
@@ -20,12 +28,12 @@ _NEWTON_STEPS = 100
 _BISECTIONS = 56
 
 
-def thermal_voltage(cells_in_series: Any, temp_cell: Any, volts_per_kelvin: float = VOLTS_PER_KELVIN) -> Any:
+def thermal_voltage(cells_in_series: Real, temp_cell: Celsius, volts_per_kelvin: float = VOLTS_PER_KELVIN) -> Volts:
     """Ns k T / q in V: the voltage scale of a diode with ideality 1."""
     return cells_in_series * volts_per_kelvin * (temp_cell + ZERO_CELSIUS)
 
 
-def excitation(junction_voltage: Any, voltage_scale: Any) -> Any:
+def excitation(junction_voltage: Volts, voltage_scale: Volts) -> Real:
     """A diode's current per unit of saturation current."""
     return np.expm1(junction_voltage * (1 / voltage_scale))
 
@@ -33,16 +41,16 @@ def excitation(junction_voltage: Any, voltage_scale: Any) -> Any:
 class Circuit(NamedTuple):
     """Unchecked parameters, each a number or an array; the two sequences hold one entry per diode."""
 
-    photocurrent: Any
-    saturation_current: Sequence[Any] | Array
-    voltage_scale: Sequence[Any] | Array
-    resistance_series: Any
-    conductance_shunt: Any
+    photocurrent: Amperes
+    saturation_current: Sequence[Amperes] | Floats
+    voltage_scale: Sequence[Volts] | Floats
+    resistance_series: Ohms
+    conductance_shunt: Siemens
 
-    def excitations(self, junction_voltage: Any) -> list[Any]:
+    def excitations(self, junction_voltage: Volts) -> list[Real]:
         return [excitation(junction_voltage, scale) for scale in self.voltage_scale]
 
-    def current_at_junction(self, junction_voltage: Any, excitations: Sequence[Any] | None = None) -> Any:
+    def current_at_junction(self, junction_voltage: Volts, excitations: Sequence[Real] | None = None) -> Amperes:
         """The right-hand side of the equation. Pass `excitations` where they are already known."""
         if excitations is None:
             excitations = self.excitations(junction_voltage)
@@ -51,7 +59,7 @@ class Circuit(NamedTuple):
             current = current - saturation * excited
         return current
 
-    def conductance(self, excitations: Sequence[Any]) -> Any:
+    def conductance(self, excitations: Sequence[Real]) -> Siemens:
         """-dI/dVj in S."""
         total = self.conductance_shunt
         for saturation, scale, excited in zip(self.saturation_current, self.voltage_scale, excitations):
@@ -59,23 +67,23 @@ class Circuit(NamedTuple):
         return total
 
     def derivatives(
-        self, junction_voltage: Any, current: Any, excitations: Sequence[Any], conductance: Any
-    ) -> list[Any]:
+        self, junction_voltage: Volts, current: Amperes, excitations: Sequence[Real], conductance: Siemens
+    ) -> list[Real]:
         """Of the right-hand side, by Iph, each diode's ln I0 and 1 / a, Rs and G.
 
         Divided by 1 + Rs * conductance, they are those of the solved current.
         """
-        slopes = [1.0]
+        slopes: list[Real] = [1.0]
         for saturation, excited in zip(self.saturation_current, excitations):
             lost = -saturation * excited
             slopes += [lost, (lost - saturation) * junction_voltage]
         return [*slopes, -conductance * current, -junction_voltage]
 
-    def residual(self, voltage: Any, current: Any) -> Any:
+    def residual(self, voltage: Volts, current: Amperes) -> Floats:
         """By how much, in A, a point (V, I) fails the equation."""
-        return self.current_at_junction(voltage + current * self.resistance_series) - current
+        return np.subtract(self.current_at_junction(voltage + current * self.resistance_series), current)
 
-    def current(self, voltage: Any) -> Array:
+    def current(self, voltage: Volts) -> Floats:
         """The current at a terminal voltage; -inf where it exceeds the range of floats (Rs = 0 only)."""
         series = self.resistance_series
         # Multiplied through by Rs, the equation is that of a circuit at open circuit, and holds at Rs = 0 too.
@@ -94,7 +102,7 @@ class Circuit(NamedTuple):
             step = (junction - voltage - current * series) / (1 / conducting.conductance(excitations) + series)
             return np.where(np.isfinite(step), current + step, current)
 
-    def voltage(self, current: Any) -> Array:
+    def voltage(self, current: Amperes) -> Floats:
         """The terminal voltage at a current; -inf where none gives it (I >= Iph + I0 with no shunt)."""
         with np.errstate(all="ignore"):
             rest = self._without_idle_diodes()._replace(photocurrent=np.subtract(self.photocurrent, current))
@@ -109,7 +117,7 @@ class Circuit(NamedTuple):
                     break
             return junction - current * self.resistance_series
 
-    def maximum_power_point(self) -> tuple[Array, Array]:
+    def maximum_power_point(self) -> tuple[Floats, Floats]:
         """(Vmp, Imp), by bisection on dP/dVj between short and open circuit."""
         circuit, series = self._without_idle_diodes(), self.resistance_series
         low, high = self.current(0.0) * series, self.voltage(0.0)
@@ -119,9 +127,9 @@ class Circuit(NamedTuple):
             current = circuit.current_at_junction(junction, excitations)
             rising = current > circuit.conductance(excitations) * (junction - 2 * current * series)
             low, high = np.where(rising, junction, low), np.where(rising, high, junction)
-        return junction - current * series, current
+        return junction - current * series, np.asarray(current)
 
-    def key_points(self) -> tuple[Array, ...]:
+    def key_points(self) -> tuple[Real, ...]:
         """The fields of KeyPoints."""
         v_mp, i_mp = self.maximum_power_point()
         return with_power(self.current(0.0), self.voltage(0.0), i_mp, v_mp)
@@ -131,7 +139,7 @@ class Circuit(NamedTuple):
         diodes = zip(self.saturation_current, self.voltage_scale)
         return self._replace(voltage_scale=[np.where(saturation > 0, scale, np.inf) for saturation, scale in diodes])
 
-    def _upper_bound_on_root(self) -> Array:
+    def _upper_bound_on_root(self) -> Floats:
         """A junction voltage at or just above the one at which no current leaves."""
         source = self.photocurrent
         bound = source / self.conductance([0.0] * len(self.voltage_scale))

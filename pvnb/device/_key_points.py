@@ -1,9 +1,14 @@
 """The points that summarise an I-V curve."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+
+from pvnb.device._quantities import (
+    Amperes,
+    Real,
+    Volts,
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +23,7 @@ class KeyPoints:
     fill_factor: float
 
 
-def with_power(i_sc: Any, v_oc: Any, i_mp: Any, v_mp: Any) -> tuple[Any, ...]:
+def with_power(i_sc: Amperes, v_oc: Volts, i_mp: Amperes, v_mp: Volts) -> tuple[Real, ...]:
     """The fields of KeyPoints, for numbers or arrays."""
     ideal_power = i_sc * v_oc
     return i_sc, v_oc, i_mp, v_mp, i_mp * v_mp, i_mp * v_mp / np.where(ideal_power > 0, ideal_power, np.inf)

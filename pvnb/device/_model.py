@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,11 @@ from pvnb._arrays import Array
 from pvnb._checks import check_number, check_whole
 from pvnb.device._equation import Circuit, thermal_voltage
 from pvnb.device._key_points import KeyPoints
+from pvnb.device._quantities import (
+    Floats,
+    Real,
+    Volts,
+)
 from pvnb.device._spice import subcircuit
 from pvnb.errors import InputError, option
 
@@ -38,7 +43,7 @@ def base_name(parameter: str) -> str:
     return parameter.rstrip("_23")
 
 
-def circuit_of(x: Sequence[Any] | Array, unit_voltage_scale: Any) -> Circuit:
+def circuit_of(x: Sequence[Real] | Array, unit_voltage_scale: Volts) -> Circuit:
     """The circuit of parameters in the order of `parameter_names`, given Ns k T / q."""
     return Circuit(x[0], x[1:-2:2], [ideality * unit_voltage_scale for ideality in x[2:-2:2]], x[-2], 1 / x[-1])
 
@@ -126,11 +131,19 @@ class DiodeModel:
     def _circuit(self) -> Circuit:
         return circuit_of(list(self.parameters.values()), thermal_voltage(self.cells_in_series, self.temp_cell))
 
-    def current(self, voltage: ArrayLike) -> Any:
+    @overload
+    def current(self, voltage: float) -> float: ...
+    @overload
+    def current(self, voltage: Sequence[float] | Array) -> Floats: ...
+    def current(self, voltage: ArrayLike) -> Real:
         """The current in A at a voltage in V: a number for a number, an array for an array."""
         return self._circuit.current(finite_array("voltage", voltage))[()]
 
-    def voltage(self, current: ArrayLike) -> Any:
+    @overload
+    def voltage(self, current: float) -> float: ...
+    @overload
+    def voltage(self, current: Sequence[float] | Array) -> Floats: ...
+    def voltage(self, current: ArrayLike) -> Real:
         """The voltage in V at a current in A: a number for a number, an array for an array."""
         voltage = self._circuit.voltage(finite_array("current", current))
         if not np.isfinite(voltage).all():
@@ -151,7 +164,7 @@ class DiodeModel:
             "saturation_current": self.saturation_current[0],
             "resistance_series": self.resistance_series,
             "resistance_shunt": self.resistance_shunt,
-            "nNsVth": self._circuit.voltage_scale[0],
+            "nNsVth": float(self._circuit.voltage_scale[0]),
         }
 
     def to_spice(self, *, name: str = "pv") -> str:

@@ -42,4 +42,6 @@ def _per_relative_change(model: DiodeModel, voltage: Array) -> tuple[Array, Arra
     chain += [circuit.resistance_series, -circuit.conductance_shunt]
     feedback = 1 + circuit.resistance_series * conductance
     slopes = circuit.derivatives(junction, current, excitations, conductance)
-    return np.array([factor * slope / feedback for factor, slope in zip(chain, slopes)]), feedback / conductance
+    return np.array([factor * slope / feedback for factor, slope in zip(chain, slopes)]), np.divide(
+        feedback, conductance
+    )

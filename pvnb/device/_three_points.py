@@ -1,13 +1,13 @@
 """The one-diode circuits that pass through a datasheet's three points."""
 
-from typing import Any
-
 import numpy as np
+
+from pvnb.device._quantities import Amperes, Ohms, Siemens, Volts
 
 
 def through_three_points(
-    v_oc: Any, i_sc: Any, v_mp: Any, i_mp: Any, voltage_scale: Any, series: Any
-) -> tuple[Any, Any]:
+    v_oc: Volts, i_sc: Amperes, v_mp: Volts, i_mp: Amperes, voltage_scale: Volts, series: Ohms
+) -> tuple[Amperes, Siemens]:
     """(I0 exp(Voc / a), 1 / Rsh) for a given a and Rs, either of which may come out negative.
 
     Subtracting the equation at open circuit from the other two leaves a linear pair. The diode's current is measured

@@ -110,16 +110,17 @@ class ThreePointObjective:
     def derived(self, x: ArrayLike) -> tuple[Array, Array]:
         """The last diode's saturation current, with its true sign, and the photocurrent, for points (d, n)."""
         circuit, _ = self._solve(np.asarray(x, dtype=float), signed=True)
-        return circuit.saturation_current[-1], circuit.photocurrent
+        return np.asarray(circuit.saturation_current[-1]), np.asarray(circuit.photocurrent)
 
     def model(self, x: ArrayLike) -> DiodeModel:
         """The model of one point; its ideality is restated for the SI values of k and q."""
-        iph, saturations, scales, series, conductance = self._solve(np.asarray(x, dtype=float)[:, None])[0]
+        circuit, _ = self._solve(np.asarray(x, dtype=float)[:, None])
+        iph, saturations, scales, series, conductance = (np.asarray(part).ravel() for part in circuit)
         cells = self.datasheet.cells_in_series
-        idealities = np.ravel(scales) / thermal_voltage(cells, self._temp_cell)
+        idealities = scales / thermal_voltage(cells, self._temp_cell)
         return DiodeModel(
             iph[0],
-            np.ravel(saturations).tolist(),
+            saturations.tolist(),
             idealities.tolist(),
             series[0],
             1 / conductance[0],
@@ -142,7 +143,7 @@ class ThreePointObjective:
         scales = x[: self._diodes] * self._thermal_voltage
         series, conductance, given = x[self._diodes], 1 / x[self._diodes + 1], list(x[self._diodes + 2 :])
         junction = self._voltage + self._current * series
-        excitations = [excitation(junction, scale) for scale in scales]
+        excitations = [np.asarray(excitation(junction, scale)) for scale in scales]
 
         rest = self.datasheet.i_sc + (junction[1] - self.datasheet.v_oc) * conductance
         for saturation, excited in zip(given, excitations):

@@ -27,7 +27,7 @@ def half_widths(problem: Problem, x: Array, sweep: Array, objective: str) -> Arr
         return widths
     errors, slopes = (a[0] for a in errors_and_slopes(x, voltage, current, "log" if objective == "log" else "current"))
     circuit = circuit_at(x)
-    conductance = circuit.conductance(circuit.excitations(voltage + current * circuit.resistance_series))[0]
+    conductance = np.ravel(circuit.conductance(circuit.excitations(voltage + current * circuit.resistance_series)))
     magnified = 1 + x[0, -2] * conductance
     if objective in ("current", "log"):
         influence = _influence(slopes[free])

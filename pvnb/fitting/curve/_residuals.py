@@ -29,7 +29,7 @@ def errors_and_slopes(x: Array, voltage: Array, measured: Array, objective: str)
     errors = circuit.current_at_junction(junction, excitations) - current
     if objective not in ("current", "log"):
         return errors, slopes
-    damping = 1 / (1 + circuit.resistance_series * conductance)
+    damping = np.divide(1, 1 + circuit.resistance_series * conductance)
     if objective == "log":
         return np.log(current / measured), slopes * (damping / current)[:, None]
     slopes *= damping[:, None]

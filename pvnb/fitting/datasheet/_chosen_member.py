@@ -1,7 +1,6 @@
 """Choose a member of each datasheet's family, and say in words what is doubtful about it."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,9 @@ from pvnb.device import Datasheet
 from pvnb.device._conditions import temperature_slopes
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED, TEMP_STC
 from pvnb.device._equation import Circuit, thermal_voltage
+from pvnb.device._quantities import (
+    Real,
+)
 from pvnb.errors import CodedWarning, Message, gravest_first, option
 from pvnb.fitting._plausible import cell_count_warning, ideality_warning
 from pvnb.fitting.datasheet._family import LEAST_SCALE, largest_scale, member
@@ -95,17 +97,17 @@ class Choice:
         )
 
 
-def _beta_excess(scale: Any, v: Any, i: Any, alpha: Any, beta: Any) -> Any:
+def _beta_excess(scale: Real, v: Real, i: Real, alpha: Real, beta: Real) -> Real:
     return temperature_slopes(member(scale, v, i), alpha, 1, 0)[1] - beta
 
 
-def _adjust(circuit: Circuit, alpha: Any, beta: Any) -> Any:
+def _adjust(circuit: Circuit, alpha: Real, beta: Real) -> Real:
     """The share by which Dobos (2012) lowers alpha and raises beta, such that the circuit has that beta."""
     full, without = (temperature_slopes(circuit, share * alpha, 1, 0)[1] for share in (1, 0))
     return (full - beta) / (beta + full - without)
 
 
-def _gamma_excess(scale: Any, v: Any, i: Any, alpha: Any, beta: Any, gamma: Any) -> Any:
+def _gamma_excess(scale: Real, v: Real, i: Real, alpha: Real, beta: Real, gamma: Real) -> Real:
     circuit = member(scale, v, i)
     return temperature_slopes(circuit, alpha * (1 - _adjust(circuit, alpha, beta)), v, i)[0] / i - gamma
 

@@ -5,12 +5,11 @@ three points fix the rest linearly, and dP/dV = 0 then fixes Rs. As a grows, Rs 
 where one of them stops being physical. Here Voc = Isc = 1, and `v` and `i` are the maximum power point.
 """
 
-from typing import Any
-
 import numpy as np
 
 from pvnb._arrays import Array
 from pvnb.device._equation import Circuit
+from pvnb.device._quantities import Real
 from pvnb.device._three_points import through_three_points
 from pvnb.fitting._linear import solve
 from pvnb.fitting.datasheet._roots import falling_root
@@ -19,12 +18,12 @@ LEAST_SCALE = 1 / 500  # below this, I0 leaves the range of floats
 _LEAST = 1e-6  # Rs and 1 / Rsh stop short of zero, so that other programs get finite, positive resistances
 
 
-def largest_scale(v: Any, i: Any) -> Array:
+def largest_scale(v: Real, i: Real) -> Array:
     """The family's end; LEAST_SCALE if it is empty."""
     return falling_root(_margin, LEAST_SCALE, np.full(np.shape(v), 20.0)[()], v, i)
 
 
-def member(scale: Any, v: Any, i: Any) -> Circuit:
+def member(scale: Real, v: Real, i: Real) -> Circuit:
     series = _series(scale, v, i)
     diode, conductance = through_three_points(1, 1, v, i, scale, series)
     return Circuit(
@@ -56,16 +55,16 @@ def _two_diodes(scale: float, v: float, i: float, series: Array) -> Array:
     return solve(np.moveaxis(np.array(rows), -1, 0), wanted).T
 
 
-def _power_slope(series: Any, scale: Any, v: Any, i: Any) -> Any:
+def _power_slope(series: Real, scale: Real, v: Real, i: Real) -> Real:
     """Has the sign of dP/dV at the datasheet's peak."""
     diode, conductance = through_three_points(1, 1, v, i, scale, series)
     return i - (diode / scale * np.exp((v + i * series - 1) / scale) + conductance) * (v - i * series)
 
 
-def _series(scale: Any, v: Any, i: Any) -> Array:
+def _series(scale: Real, v: Real, i: Real) -> Array:
     return falling_root(_power_slope, _LEAST, (1 - v) / i * (1 - 1e-9) + 0 * scale, scale, v, i)
 
 
-def _margin(scale: Any, v: Any, i: Any) -> Any:
+def _margin(scale: Real, v: Real, i: Real) -> Real:
     """Positive while the member is physical."""
     return np.minimum(member(scale, v, i).conductance_shunt - _LEAST, _power_slope(_LEAST, scale, v, i))

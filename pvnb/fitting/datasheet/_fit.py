@@ -41,7 +41,7 @@ class DatasheetFit:
         light, (saturation,), _, series, conductance = at_conditions(self.model._circuit, alpha, *conditions)
         shunt = 1 / conductance if conductance else np.inf
         return model_of(
-            [light, saturation, self.model.ideality[0], series, shunt], self.model.cells_in_series, temp_cell
+            np.array([light, saturation, self.model.ideality[0], series, shunt]), self.model.cells_in_series, temp_cell
         )
 
     def to_pvlib(self) -> dict[str, float]:
