@@ -17,14 +17,15 @@ def test_a_warning_is_a_string_with_a_code_and_the_gravest_comes_first(root):
     assert [(each, each.code) for each in pickle.loads(pickle.dumps(found))] == [(each, each.code) for each in found]
 
 
-def test_each_front_end_names_an_option_its_own_way(cli, tmp_path):
+def test_each_front_end_names_an_option_its_own_way(cli):
     values = dict(v_oc=32.9, i_sc=8.21, v_mp=26.3, i_mp=7.61, cells_in_series=54)
     assert any("Without alpha_sc" in text for text in pvnb.fit_datasheet(pvnb.Datasheet(**values)).warnings)
     assert "Without α of Isc" in display.datasheet_panel(values)._message.value
-    (tmp_path / "m.csv").write_text("name,Voc,Isc,Vmp,Imp,cells\nalpha_sc,32.9,8.21,26.3,7.61,54")
-    lines = cli("datasheet", "m.csv").stderr.splitlines()
+    lines = cli(
+        "datasheet", "--v-oc=32.9", "--i-sc=8.21", "--v-mp=26.3", "--i-mp=7.61", "--cells=54"
+    ).stderr.splitlines()
     assert len(lines) == 2 and all(line.endswith("[coefficient_missing]") for line in lines)
-    assert lines[1].startswith("Warning: alpha_sc: Without --alpha-sc,")
+    assert lines[1].startswith("Warning: module: Without --alpha-sc,")
 
 
 def test_a_users_own_words_are_not_rewritten(cli, tmp_path):

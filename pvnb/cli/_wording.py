@@ -1,13 +1,15 @@
 """Name an option as the running command does."""
 
 import re
+from collections.abc import Collection
 
 import click
 
+from pvnb.device._datasheet import COEFFICIENTS, REQUIRED
 from pvnb.errors import Wording, in_python
 
 
-def flags_of(command: click.Command | None) -> Wording:
+def flags_of(command: click.Command | None, without: Collection[str] = ()) -> Wording:
     flags = {
         parameter.name: parameter.opts[0]
         for parameter in (command.params if command else ())
@@ -15,7 +17,7 @@ def flags_of(command: click.Command | None) -> Wording:
     }
 
     def wording(name: str, value: str | None) -> str:
-        if name not in flags:
+        if name not in flags or name in without:
             return in_python(name, value)
         if value in (None, "True"):
             return flags[name]
@@ -27,4 +29,6 @@ def flags_of(command: click.Command | None) -> Wording:
 
 
 def in_flags() -> Wording:
-    return flags_of(click.get_current_context().command)
+    context = click.get_current_context()
+    # A table of datasheets has columns for these, and their flags do not apply to it.
+    return flags_of(context.command, (*REQUIRED[:4], *COEFFICIENTS) if context.params.get("file") else ())
