@@ -9,7 +9,7 @@ def test_folders_of_version_1(root):
     run, sweep = (pvnb.load_results(root / "tests/stored/1" / name) for name in ("run", "sweep"))
     assert run.summary[["run", "x", "status", "inverse"]].values.tolist() == [["tiny", 4, "ok", 0.25]]
     assert sweep.summary.status.tolist() == ["ok", "ok", "failed"] and "ZeroDivisionError" in sweep.summary.error[2]
-    assert sweep.claims.verdict.tolist() == ["reproduced", "differs"]
+    assert sweep.claims.verdict.tolist() == ["reproduced", "differs"] and set(sweep.claims.kind) == {"detail"}
     assert sweep.table("values")[["label", "x"]].values.tolist() == [["=x", 1], ["=x", 4]]
 
 
@@ -19,3 +19,9 @@ def test_fit_files_of_version_1(root, suffix):
     assert curves.status.tolist() == ["ok", "failed"] and curves.cells_in_series[0] == 60
     assert curves.loc[0, ["ideality_low", "ideality"]].tolist() == pytest.approx([1.0925, 1.09885], rel=1e-4)
     assert sheets.name.tolist() == ["KC200GT", "SQ85", "ST40"] and sheets.model_beta_voc[0] == pytest.approx(-0.123)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "json"])
+def test_fit_files_of_version_2(root, suffix):
+    fits = pvnb.read_fits(root / f"tests/stored/2/curves.{suffix}")
+    assert fits.codes.tolist() == ["cell_count ideality", ""] and fits.rmse[0] == pytest.approx(2.22396e-3)
