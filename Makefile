@@ -8,10 +8,10 @@ run: $(READY)  ## rerun the five papers into results/
 	$(BIN)/pvnb run
 
 test: $(READY)  ## every test, nbval included
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 8
 
-quick: $(READY)  ## the tests that need no notebook at full budget
-	$(BIN)/pytest -m "not slow"
+quick: $(READY)  ## the tests that start no kernel
+	$(BIN)/pytest -n auto --maxprocesses 8 -m "not slow"
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -38,5 +38,6 @@ dependencies:
       - psutil==7.2.2
       - pvlib==0.16.1
       - pytest==9.2.0
+      - pytest-xdist==3.9.0
       - ruff==0.17.8
       - -e .

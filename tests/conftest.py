@@ -2,23 +2,32 @@ import contextlib
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-import nbformat
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 import pvnb
+from pvnb.cli import main
+
+sys.modules.setdefault("rfc3987_syntax", None)  # as the command does, to start quickly
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.register_profile("thorough", deadline=None, max_examples=1500, database=None)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 ROOT = Path(__file__).parent.parent
+
+
+def pytest_collection_modifyitems(items):
+    """The longest tests start first, so that no core waits for one at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("first"))
 
 
 @pytest.fixture(scope="session")
@@ -40,10 +49,17 @@ def outside_data():
 
 
 @pytest.fixture
-def cli(tmp_path):
-    """Run the real command in an empty folder."""
+def cli(tmp_path, capsys):
+    """Run the command in an empty folder: in this process, unless it needs an environment of its own."""
 
     def run(*words, **environment):
+        if not environment:
+            capsys.readouterr()
+            handler = signal.getsignal(signal.SIGTERM)
+            with contextlib.chdir(tmp_path), pytest.raises(SystemExit) as ending:
+                main([str(word) for word in words])
+            signal.signal(signal.SIGTERM, handler)
+            return subprocess.CompletedProcess(words, ending.value.code or 0, *capsys.readouterr())
         command = [sys.executable, "-m", "pvnb", *map(str, words)]
         done = subprocess.run(command, cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True)
         assert "Traceback (most recent call last)" not in done.stderr, done.stderr
@@ -55,6 +71,8 @@ def cli(tmp_path):
 @pytest.fixture
 def make_notebook(tmp_path):
     """Write a user's notebook; its first cell holds the parameters."""
+
+    import nbformat
 
     def write(name, parameters, *cells):
         sources = [nbformat.v4.new_code_cell(source) for source in (parameters, *cells)]
@@ -132,3 +150,16 @@ def browser():
     quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium, args=[f"--disable-{name}" for name in quiet])
+
+
+@pytest.fixture(scope="session")
+def five_papers(tmp_path_factory):
+    """The folder of one small run of the five papers, and what it printed. All workers share it, so change nothing."""
+    shared = tmp_path_factory.getbasetemp()
+    shared = shared.parent if "PYTEST_XDIST_WORKER" in os.environ else shared
+    folder, printed = shared / "five_papers", shared / "five_papers.txt"
+    with FileLock(shared / "five_papers.lock"):
+        if not printed.exists():
+            words = ["run", "-p", "budget", "0.005", "-p", "runs", "4", "--out", folder]
+            printed.write_bytes(subprocess.check_output([sys.executable, "-m", "pvnb", *words]))
+    return folder, printed.read_text()

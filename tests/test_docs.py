@@ -20,7 +20,14 @@ def blocks(page, language):
 
 @pytest.mark.parametrize(
     "page, language",
-    [(page, language) for page in PAGES for language in ("python", "sh") if blocks(page, language)],
+    [
+        pytest.param(
+            page, language, marks=[pytest.mark.slow] * any("sweep" in block for block in blocks(page, language))
+        )
+        for page in PAGES
+        for language in ("python", "sh")
+        if blocks(page, language)
+    ],
     ids=lambda value: getattr(value, "stem", value),
 )
 def test_the_examples_run(page, language, tmp_path):

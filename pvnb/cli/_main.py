@@ -28,6 +28,8 @@ def _pvnb() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # nbformat's validator would build this package's grammar of web addresses, which takes seconds and is never used.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

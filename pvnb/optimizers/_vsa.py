@@ -1,7 +1,5 @@
 """Vortex search algorithm."""
 
-from scipy import special
-
 from pvnb.optimizers._search import Search
 
 
@@ -11,6 +9,8 @@ def vsa(search: Search, *, population: int = 50) -> None:
     The radius follows the inverse of the regularised incomplete gamma function. The first centre is the box's.
     Deviation: each coordinate has a radius of its own, since the sides of a box can differ by orders of magnitude.
     """
+    from scipy import special  # late, since it would slow every import of pvnb
+
     for t, total in search.progress(population):
         radius = search.span / 2 * (special.gammaincinv(1 - t / total, 0.1) / 0.1)
         search.evaluate(search.redraw_outside(search.best_x + radius * search.normal(search.dimensions, population)))

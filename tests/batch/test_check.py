@@ -1,37 +1,13 @@
 import re
 import shutil
-import subprocess
-import sys
 
 import nbformat
-import numpy as np
 import pytest
 
 NOTEBOOK = "05_pattern_search_double_diode.ipynb"
 
 
 @pytest.mark.slow
-def test_the_committed_notebooks(cli, root):
-    done = cli("check", root / "notebooks")
-    assert done.returncode == 0, done.stdout
-
-
-@pytest.mark.slow
-def test_the_committed_notebooks_as_on_an_older_processor(cli, root):
-    features = np.show_config("dicts")["SIMD Extensions"].get("found")
-    if not features:
-        pytest.skip("this processor has no optional features to switch off")
-    done = cli("check", root / "notebooks", NPY_DISABLE_CPU_FEATURES=" ".join(features))
-    assert done.returncode == 0, done.stdout
-
-
-@pytest.mark.slow
-def test_plain_nbval_passes_the_committed_notebooks(root):
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-q", "notebooks"]
-    done = subprocess.run(command, cwd=root, capture_output=True, text=True)
-    assert done.returncode == 0, done.stdout
-
-
 def test_an_altered_number_fails(cli, root, tmp_path):
     notebook = nbformat.read(root / "notebooks" / NOTEBOOK, 4)
     portable = [cell for cell in notebook.cells if "nbval-ignore-output" not in cell.metadata.get("tags", ())]
@@ -44,6 +20,7 @@ def test_an_altered_number_fails(cli, root, tmp_path):
     assert done.returncode == 1 and other in done.stdout and number in done.stdout
 
 
+@pytest.mark.slow
 def test_a_changed_constant_in_the_model_fails(cli, root, tmp_path):
     equation = shutil.copytree(root / "pvnb", tmp_path / "changed/pvnb") / "device/_equation.py"
     equation.write_text(equation.read_text().replace("ZERO_CELSIUS = 273.15", "ZERO_CELSIUS = 273.16"))

@@ -93,16 +93,17 @@ def judge(monkeypatch, tmp_path):
     return judge
 
 
-@pytest.mark.parametrize("paper", ["02", *(pytest.param(n, marks=pytest.mark.slow) for n in ("01", "03", "04", "05"))])
-def test_each_altered_number_of_a_rerun_is_caught(tmp_path, judge, paper):
-    run(paper, "-p", "budget", "0.005", "-p", "runs", "4", "--out", tmp_path / "out")
-    notebook = nbformat.read(next(tmp_path.glob("out/*/*.ipynb")), 4)
+@pytest.mark.parametrize("paper", ["01", "02", "03", "04", "05"])
+@pytest.mark.slow
+def test_each_altered_number_of_a_rerun_is_caught(five_papers, judge, paper):
+    notebook = nbformat.read(next(five_papers[0].glob(f"{paper}*/*.ipynb")), 4)
     untouched = judge(notebook)
     assert not untouched.problems and not untouched.left_out and untouched.compared > 50 and judge.executions == 1
     caught = {where: bool(judge(mutant).problems) for where, mutant in mutants(notebook)}
     assert len(caught) > 10 and [where for where in caught if not caught[where]] == []
 
 
+@pytest.mark.slow
 def test_elsewhere_all_that_is_portable_is_compared(seeded, judge):
     notebook = nbformat.read(seeded / "mine/mine.ipynb", 4)
     assert all(judge(mutant).problems for _, mutant in mutants(notebook))
@@ -119,6 +120,7 @@ def test_elsewhere_all_that_is_portable_is_compared(seeded, judge):
     assert "in verdicts" in judge(notebook).problems[0]
 
 
+@pytest.mark.slow
 def test_switching_off_processor_features_counts_as_elsewhere(cli, seeded):
     features = np.show_config("dicts")["SIMD Extensions"].get("found")
     if not features:
@@ -127,6 +129,7 @@ def test_switching_off_processor_features_counts_as_elsewhere(cli, seeded):
     assert done.returncode == 0 and "left out in cells tagged" in done.stdout and "instructions" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_folder_without_the_record_of_its_machine_still_checks(cli, seeded, tmp_path):
     folder = shutil.copytree(seeded, tmp_path / "old") / "mine"
     notebook, record = nbformat.read(folder / "mine.ipynb", 4), json.loads((folder / "pvnb-run.json").read_text())
@@ -149,6 +152,7 @@ def test_a_folder_without_the_record_of_its_machine_still_checks(cli, seeded, tm
         ("claims.csv", "0.2698"),
     ],
 )
+@pytest.mark.slow
 def test_an_altered_file_of_the_folder_is_caught(seeded, tmp_path, monkeypatch, file, number):
     monkeypatch.setattr("pvnb.batch.check._check.check_notebook", lambda *_: _check_notebook.Finding())
     folder = shutil.copytree(seeded, tmp_path / "out")
@@ -157,6 +161,7 @@ def test_an_altered_file_of_the_folder_is_caught(seeded, tmp_path, monkeypatch, 
     assert any(file.split("/")[-1] in problem for _, finding in check([folder]) for problem in finding.problems)
 
 
+@pytest.mark.slow
 def test_cells_that_cannot_repeat_are_left_out_and_named(cli, tmp_path):
     cells = [
         "import random, time\nprint(random.random())",
@@ -179,6 +184,7 @@ def test_cells_that_cannot_repeat_are_left_out_and_named(cli, tmp_path):
     assert done.returncode == 1 and "Cell [3]" in done.stdout
 
 
+@pytest.mark.slow
 def test_a_sweep_says_how_much_it_compared(cli, make_notebook, tmp_path):
     path = make_notebook("mine", "x = 1", "# NBVAL_IGNORE_OUTPUT\nprint(x / 3, x / 7)")
     done = cli("sweep", path, "--grid", "x=1,2", "--check", "--out", "out")
@@ -186,6 +192,7 @@ def test_a_sweep_says_how_much_it_compared(cli, make_notebook, tmp_path):
     assert pvnb.load_results(tmp_path / "out").summary.status.tolist() == ["ok", "ok"]
 
 
+@pytest.mark.slow
 def test_a_check_changes_nothing_and_takes_any_name(cli, tmp_path):
     (tmp_path / "data.txt").write_text("7")
     code = "open('log' + '.txt', 'a').write('x')\nprint(open('data.txt').read(), open('log' + '.txt').read())"
@@ -209,6 +216,7 @@ def executed(path, source):
     return path
 
 
+@pytest.mark.slow
 def test_nbvals_marks_hold_and_a_dead_kernel_fails(cli, tmp_path):
     assert "kernel died" in cli("check", executed(tmp_path / "a.ipynb", "import os\nos._exit(1)")).stdout
     skipped = executed(tmp_path / "b.ipynb", "# NBVAL_SKIP\n1 / 0")
@@ -220,6 +228,7 @@ def test_nbvals_marks_hold_and_a_dead_kernel_fails(cli, tmp_path):
     assert cli("check", skipped, raising).returncode == 0
 
 
+@pytest.mark.slow
 def test_a_killed_check_leaves_no_process(tmp_path, wait_for):
     started = tmp_path / "started"
     path = executed(tmp_path / "mine.ipynb", f"import time\nopen({str(started)!r}, 'w')\ntime.sleep(120)")

@@ -18,6 +18,7 @@ def test_names_never_share_a_file(texts):
     assert all(re.fullmatch(r"\w[\w.=-]*", name, re.ASCII) for name in names.values())
 
 
+@pytest.mark.slow
 def test_each_table_and_figure_keeps_its_own_content(tmp_path, make_notebook):
     code = (
         "import pandas as pd\nfrom matplotlib.figure import Figure\nfrom pvnb.display import show_figure, show_table\n"

@@ -31,6 +31,7 @@ def outcome(path, tmp_path):
 
 
 @pytest.mark.parametrize("transport", ["ipc", "tcp"])
+@pytest.mark.slow
 def test_a_reader_that_falls_far_behind_loses_nothing(transport, make_notebook, tmp_path, monkeypatch, wait_for):
     from nbclient import NotebookClient
 
@@ -54,6 +55,7 @@ def test_a_reader_that_falls_far_behind_loses_nothing(transport, make_notebook, 
     assert sum("text/plain" in output.get("data", ()) for output in outputs) == 200
 
 
+@pytest.mark.slow
 def test_the_kernel_keeps_its_output_for_a_client_that_reads_it_only_afterwards(tmp_path):
     """As nbval does."""
     from pvnb.batch.kernel._launcher import KERNEL_COMMAND
@@ -77,6 +79,7 @@ def test_the_kernel_keeps_its_output_for_a_client_that_reads_it_only_afterwards(
         manager.shutdown_kernel(now=True)
 
 
+@pytest.mark.slow
 def test_results_survive_whatever_hides_their_output(make_notebook, tmp_path, recwarn):
     path = make_notebook(
         "hidden",
@@ -99,6 +102,7 @@ def test_results_survive_whatever_hides_their_output(make_notebook, tmp_path, re
     assert record["results"] == dict(latest="new", cleared=1, captured=2, in_widget=3, in_thread=4, in_child=None)
 
 
+@pytest.mark.slow
 def test_a_table_that_goes_astray_fails_the_run(make_notebook, tmp_path, monkeypatch):
     from jupyter_client.channels import AsyncZMQSocketChannel
 
@@ -120,9 +124,10 @@ def test_a_table_that_goes_astray_fails_the_run(make_notebook, tmp_path, monkeyp
         ("print('x' * 10_000)", "50 MB"),
         ("display({'text/html': 'x' * 200_000}, raw=True)", "50 MB"),
         ("print(1)", "1,000,000 lines"),
-        pytest.param("print(1, flush=True)", "100,000 displays", marks=pytest.mark.slow),
+        pytest.param("print(1, flush=True)", "100,000 displays"),
     ],
 )
+@pytest.mark.slow
 def test_output_without_end_fails_that_run_alone(statement, limit, make_notebook, tmp_path):
     # The loop does end, at several times the limit, so that a fault here cannot take the machine down.
     times = {"50 MB": 20_000 if "print" in statement else 1000, "1,000,000 lines": 3_000_000}.get(limit, 300_000)
@@ -142,6 +147,7 @@ def test_output_without_end_fails_that_run_alone(statement, limit, make_notebook
 @pytest.mark.parametrize(
     ("code", "error"), [("", ""), ("0", ""), ("3", "SystemExit: 3"), ("'no data'", "SystemExit: no data")]
 )
+@pytest.mark.slow
 def test_sys_exit_ends_a_run_as_in_papermill(code, error, make_notebook, tmp_path):
     cells = f"import pvnb, sys\npvnb.record(before=1)\nsys.exit({code})", "pvnb.record(after=1)"
     record, _ = outcome(make_notebook("early", "n = 0", *cells), tmp_path)
@@ -149,11 +155,13 @@ def test_sys_exit_ends_a_run_as_in_papermill(code, error, make_notebook, tmp_pat
     assert record["results"] == {"before": 1}
 
 
+@pytest.mark.slow
 def test_an_output_that_no_notebook_can_hold_fails_the_run(make_notebook, tmp_path):
     record, _ = outcome(make_notebook("odd", "n = 0", "display({'text/plain': 3}, raw=True)"), tmp_path)
     assert record["status"] == "failed" and "cannot hold this output" in record["error"]
 
 
+@pytest.mark.slow
 def test_a_page_that_cannot_be_made_does_not_cost_the_run(make_notebook, tmp_path, monkeypatch):
     def broken():
         raise AttributeError("<no renderer>")

@@ -24,18 +24,18 @@ def test_bad_input_is_refused_before_anything_starts(cli, tmp_path, words, messa
     assert not list(tmp_path.iterdir())
 
 
-def test_the_five_papers_with_small_settings(cli, tmp_path):
-    done = cli("run", *SMALL, "--out", "out")
-    assert done.returncode == 0, done.stderr
-    claims = pd.read_csv(tmp_path / "out/claims.csv")
-    assert claims.notebook.nunique() == 5 and "05_pattern_search_double_diode" in done.stdout
+@pytest.mark.slow
+def test_the_five_papers_with_small_settings(five_papers):
+    out, printed = five_papers
+    claims = pd.read_csv(out / "claims.csv")
+    assert claims.notebook.nunique() == 5 and "05_pattern_search_double_diode" in printed
     assert claims.verdict[claims.claim == "The crow search reaches objectives below 1e-28"].item() == "other_settings"
-    folder = tmp_path / "out/02_de_rtc_france"
+    folder = out / "02_de_rtc_france"
     assert (folder / "figures/figure2.png").read_bytes().startswith(b"\x89PNG")
     assert pd.read_csv(folder / "tables/table2.csv")["one diode published"][0] == 0.7608
     record = json.loads((folder / "pvnb-run.json").read_text())
-    assert (record["parameters"]["runs"], record["parameters"]["population"]) == (1, 50) and record["packages"]["numpy"]
-    assert str(tmp_path) not in (folder / "02_de_rtc_france.ipynb").read_text()
+    assert (record["parameters"]["runs"], record["parameters"]["population"]) == (4, 50) and record["packages"]["numpy"]
+    assert str(out.parent) not in (folder / "02_de_rtc_france.ipynb").read_text()
 
 
 @pytest.mark.parametrize(
@@ -50,6 +50,7 @@ def test_the_five_papers_with_small_settings(cli, tmp_path):
         ),
     ],
 )
+@pytest.mark.slow
 def test_another_device_by_its_numbers_runs_and_checks(cli, notebooks, device):
     done = cli("run", *notebooks, "-p", "budget", "0.005", "-p", "runs", "4", "-p", "device", device, "--out", "out")
     assert done.returncode == 0, done.stderr
@@ -57,6 +58,7 @@ def test_another_device_by_its_numbers_runs_and_checks(cli, notebooks, device):
     assert checked.returncode == 0, checked.stdout
 
 
+@pytest.mark.slow
 def test_a_failure_shows_its_cell_keeps_its_output_and_stops_no_other(cli, tmp_path, make_notebook):
     broken = make_notebook("broken", "n = 0", "print('before')", "ratio = 1 / n", "print('after')")
     done = cli("run", broken, make_notebook("fine", "n = 0", "print('fine')"), "--out", "out")
@@ -65,6 +67,7 @@ def test_a_failure_shows_its_cell_keeps_its_output_and_stops_no_other(cli, tmp_p
     assert nbformat.read(tmp_path / "out/fine/fine.ipynb", 4).cells[1].outputs[0].text == "fine\n"
 
 
+@pytest.mark.slow
 def test_a_registered_python3_kernel_is_ignored(cli, tmp_path, make_notebook):
     spec = tmp_path / "jupyter/kernels/python3/kernel.json"
     spec.parent.mkdir(parents=True)
@@ -81,6 +84,7 @@ def test_a_folder_of_other_files_is_left_alone(cli, tmp_path, make_notebook):
 
 
 @pytest.mark.parametrize("device", ["cell.csv", "{path: cell.csv, temp_cell: 33}"])
+@pytest.mark.slow
 def test_a_users_file_in_the_notebooks_on_curves(cli, tmp_path, rtc_file, device):
     rtc_file("cell.csv")
     done = cli("run", "02", "05", *SMALL, "-p", "device", device, "--out", "out")
@@ -107,12 +111,14 @@ def test_a_users_file_in_the_notebooks_on_curves(cli, tmp_path, rtc_file, device
         ["optimizer_benchmark", "-p", "curves", "[cell.csv]", "-p", "runs", "2", "-p", "evaluations", "100"],
     ],
 )
+@pytest.mark.slow
 def test_the_other_notebooks_on_other_devices(cli, rtc_file, words):
     rtc_file("cell.csv")
     done = cli("run", *words)
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_a_modules_file_without_its_cell_count(cli, root, tmp_path):
     done = cli("run", "02", "05", *SMALL, "-p", "device", root / "docs/examples/module.csv", "--out", "out")
     assert done.returncode == 0, done.stderr

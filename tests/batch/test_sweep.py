@@ -19,6 +19,7 @@ def stamps(folder):
     return {path: path.stat().st_mtime_ns for path in folder.glob("runs/*/pvnb-run.json")}
 
 
+@pytest.mark.slow
 def test_a_grid_its_summary_and_a_second_call(cli, tmp_path, make_notebook):
     path = make_notebook("mine", "x = 1.0\nstatus = 'a'\nfixed = 0", SQUARE)
     words = ["sweep", path, "--grid", "status=a,007", "-p", "fixed", "7", "--out", "out"]
@@ -32,6 +33,7 @@ def test_a_grid_its_summary_and_a_second_call(cli, tmp_path, make_notebook):
     assert before.items() < stamps(tmp_path / "out").items()
 
 
+@pytest.mark.slow
 def test_no_change_is_answered_from_an_old_result(tmp_path, make_notebook, monkeypatch):
     monkeypatch.chdir(tmp_path)
     files = {"given.txt": "1", "named.txt": "10", "helper.py": "N = 100", "far.txt": "1000"}
@@ -53,14 +55,16 @@ def test_no_change_is_answered_from_an_old_result(tmp_path, make_notebook, monke
     assert [*totals, total()] == [1111, 1112, 1122, 1222, 2222, 1822]
 
 
+@pytest.mark.slow
 def test_errors_dead_kernels_and_timeouts_stop_no_other_run(cli, tmp_path, make_notebook):
     code = "import os, time\nif x == 1: os._exit(1)\nif x == 2: time.sleep(600)\n1 / x"
-    done = cli("sweep", make_notebook("mine", "x = 1", code), "--grid", "x=0..3", "--timeout", 12, "--out", "out")
+    done = cli("sweep", make_notebook("mine", "x = 1", code), "--grid", "x=0..3", "--timeout", 8, "--out", "out")
     errors = pvnb.load_results(tmp_path / "out").summary.error
     assert done.returncode == 1 and errors[3] == ""
     assert "ZeroDivisionError" in errors[0] and "kernel died" in errors[1] and "timeout" in errors[2]
 
 
+@pytest.mark.slow
 def test_check_catches_a_result_that_does_not_repeat(tmp_path, make_notebook):
     path = make_notebook("mine", "seed = None", "import random\nprint(random.Random(seed).random())")
     summary = pvnb.sweep(path, {"seed": [1, None]}, out=tmp_path / "out", check=True).summary
@@ -69,6 +73,7 @@ def test_check_catches_a_result_that_does_not_repeat(tmp_path, make_notebook):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 @pytest.mark.parametrize("ending", ["SIGINT", "SIGKILL"])
+@pytest.mark.slow
 def test_an_ended_sweep_leaves_no_kernel_and_resumes(cli, tmp_path, make_notebook, wait_for, ending):
     code = "import os, time\nif x and 'HANG' in os.environ:\n    open('started', 'w')\n    time.sleep(600)"
     words = [
@@ -99,6 +104,7 @@ def test_an_ended_sweep_leaves_no_kernel_and_resumes(cli, tmp_path, make_noteboo
     assert pvnb.load_results(tmp_path / "out").summary.square.tolist() == [0, 1, 4]
 
 
+@pytest.mark.slow
 def test_a_disk_that_takes_no_more(cli, tmp_path, make_notebook):
     resource = pytest.importorskip("resource")
     words = [
@@ -159,6 +165,7 @@ def test_grid_values():
     assert grid_values('[1, 2],{a: 1, b: 2}, "x,y",z') == ["[1, 2]", "{a: 1, b: 2}", "x,y", "z"]
 
 
+@pytest.mark.slow
 def test_a_fit_for_every_file_in_a_folder(cli, tmp_path, rtc_file):
     rtc_file("data/a.csv"), (tmp_path / "data/b.csv").write_text("nothing")
     assert cli("sweep", "fit_your_curve", "--grid", "path=data/*.csv", "--out", "out").returncode == 1
@@ -167,6 +174,7 @@ def test_a_fit_for_every_file_in_a_folder(cli, tmp_path, rtc_file):
     assert set(results.table("key_points").run) == {results.summary.run[0]}
 
 
+@pytest.mark.slow
 def test_the_report_opens_offline_and_text_stays_text(tmp_path, make_notebook, browser):
     texts = ['<img src=x onerror="document.title=1">', "=1+1 $\\bad$ '\"\n../up"]
     path = make_notebook("mine", "label = ''", "import pvnb\nprint(label)\npvnb.record(size=len(label))\nassert label")

@@ -1,0 +1,9 @@
+"""A pytest plugin that saves what nbval's kernel showed, so that one execution serves two judges."""
+
+import json
+import os
+
+
+def pytest_sessionfinish(session):
+    with open(os.environ["NBVAL_OUTPUTS"], "w", encoding="utf-8") as file:
+        json.dump([item.test_outputs or [] for item in session.items], file)

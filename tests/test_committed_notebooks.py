@@ -1,0 +1,37 @@
+"""Each committed notebook is executed once, at its full budget, by plain nbval on an imitated older processor."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+
+from pvnb.batch._notebooks import code_cells
+from pvnb.batch.check import _notebook
+from pvnb.batch.check._nbval import joined
+from pvnb.batch.kernel._children import child_environment
+
+HERE = Path(__file__).parent
+NOTEBOOKS = [path for path in sorted(HERE.parent.glob("notebooks/*.ipynb")) if code_cells(nbformat.read(path, 4))]
+
+
+@pytest.mark.slow
+@pytest.mark.first
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_nbval_and_pvnb_check_pass_it(path, tmp_path, monkeypatch):
+    features = np.show_config("dicts")["SIMD Extensions"].get("found", ())
+    monkeypatch.setenv("NPY_DISABLE_CPU_FEATURES", " ".join(features))
+    saved = {"NBVAL_OUTPUTS": str(tmp_path / "outputs.json"), "PYTHONPATH": f"{HERE.parent}{os.pathsep}{HERE}"}
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-p", "nbval_outputs", "-n0", path]
+    done = subprocess.run(command, env=child_environment() | saved, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout
+
+    outputs = [joined(nbformat.from_dict(cell)) for cell in json.loads((tmp_path / "outputs.json").read_text("utf-8"))]
+    monkeypatch.setattr(_notebook, "_execute", lambda *_: (outputs, ""))
+    finding = _notebook.check_notebook(nbformat.read(path, 4), None, None, None)
+    assert not finding.problems, str(finding)
+    assert finding.compared > 50 or path.name.startswith("00")
