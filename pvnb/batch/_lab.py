@@ -27,6 +27,9 @@ def lab(folder: Path, options: Sequence[str]) -> int:
         command.append("--allow-root")  # as in a container, where there is no other user
     # This environment's kernel goes before a "python3" that the user has registered.
     environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
+    # Its pop-up about news would cover the panels.
+    settings = [str(Path(__file__).with_name("lab_settings")), os.environ.get("JUPYTER_CONFIG_PATH")]
+    environment["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, settings))
     if sys.platform == "win32":
         return subprocess.call(command, env=environment)
     os.execve(sys.executable, command, environment)

@@ -1,12 +1,14 @@
 """Figures, tables and slider panels for notebooks. Importing this loads matplotlib and IPython."""
 
-from pvnb.display._claims import show_claims, show_verdicts
+from pvnb.display._claims import show_changes, show_claims, show_verdicts
+from pvnb.display._progress import progress
 from pvnb.display._show import show_figure, show_table
 from pvnb.display.panels._curve import curve_panel
 from pvnb.display.panels._datasheet import datasheet_panel
 from pvnb.display.panels._landscape import landscape_panel
 from pvnb.display.panels._model import model_panel
 from pvnb.display.panels._optimizer import optimizer_panel
+from pvnb.display.panels._search import search_panel
 from pvnb.display.panels._surface import surface_panel
 from pvnb.display.plots._benchmark import plot_progress, plot_success
 from pvnb.display.plots._circuit import plot_circuit
@@ -35,6 +37,9 @@ __all__ = [
     "plot_sensitivity",
     "plot_solutions",
     "plot_success",
+    "progress",
+    "search_panel",
+    "show_changes",
     "show_claims",
     "show_figure",
     "show_table",

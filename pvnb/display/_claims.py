@@ -1,12 +1,17 @@
 """Show a ledger's claims and verdicts in a notebook."""
 
 import html
+from collections.abc import Mapping
+from typing import Any
 
 import pandas as pd
 
+from pvnb._checks import unknown
+from pvnb._html import unbroken
 from pvnb.display._show import PLAIN_TEXT, publish
 from pvnb.papers import Ledger
-from pvnb.papers._ledger import count_in_words
+from pvnb.papers._ledger import changed_settings, count_in_words
+from pvnb.papers.claims._settings import SETTINGS
 
 _COLOURS = {"reproduced": "#0072B2", "differs": "#D55E00"}
 _TITLES = {
@@ -14,6 +19,20 @@ _TITLES = {
     "detail": "Its details",
     "diagnosis": "Our own diagnoses, which count neither for nor against the paper",
 }
+
+
+def show_changes(notebook: str, used: Mapping[str, Any]) -> None:
+    """Say which of a paper's settings differ in `used`, usually `globals()`. If none does, show nothing."""
+    if notebook not in SETTINGS:
+        raise unknown("paper", notebook, SETTINGS)
+    paper = SETTINGS[notebook]
+    if changes := [f"{name} is {used[name]!r:.80}, not {paper[name]!r}" for name in changed_settings(paper, used)]:
+        text = (
+            f"These are not the default settings: {'; '.join(changes)}. The answer above describes the default ones. "
+            "Tables and figures show this run, and claims that rest on our own runs are marked other_settings."
+        )
+        style = "border-left:4px solid #E69F00;background:#FFF8E6;color:#1A1A1A;padding:0.5em"
+        publish({"text/html": PLAIN_TEXT.format(f'<p style="{style}">{html.escape(text)}</p>'), "text/plain": text})
 
 
 def show_verdicts(ledger: Ledger) -> None:
@@ -39,7 +58,7 @@ def show_claims(ledger: Ledger, *, rerun: bool) -> None:
 def _table(claims: pd.DataFrame, *, evidence: bool) -> str:
     titles = ["Claim", *["Kind", "Published", "Here"] * evidence, "Verdict"]
     rows = ["".join(f'<th style="text-align:left">{title}</th>' for title in titles)]
-    for claim in claims.map(html.escape).to_dict("records"):
+    for claim in claims.map(unbroken).to_dict("records"):
         rule = f"Rule: {claim['rule']}. " if evidence and claim["rule"] != "none" else ""
         cells = [
             f"{claim['claim']} ({claim['source']})<br><small>{rule}{claim['note']}</small>",

@@ -5,29 +5,49 @@ Each output carries its data in its metadata, where `pvnb run` finds it. A noteb
 
 import base64
 import html
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from pvnb._html import keep_numbers_whole
 from pvnb.display._style import picture
+from pvnb.display._words import heading
 from pvnb.files._writing import csv_text
 
 # These classes keep JupyterLab and exported pages from typesetting "$" in a cell.
 PLAIN_TEXT = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
 
 
-def show_table(table: pd.DataFrame, name: str, caption: str, *, digits: int = 5, folded: bool = False) -> None:
-    """Show every row to `digits` significant digits. `pvnb run` saves it in full precision as `name`.csv."""
-    text = table.astype(object).map(lambda cell: _cell_text(cell, digits))
-    page = text.to_html(border=0)
+def show_table(
+    table: pd.DataFrame,
+    name: str,
+    caption: str,
+    *,
+    digits: int = 5,
+    folded: bool = False,
+    headings: Mapping[str, str] | None = None,
+    current_unit: str = "A",
+) -> None:
+    """Show every row to `digits` significant digits. `pvnb run` saves it in full precision as `name`.csv.
+
+    pvnb's own names for rows and columns are shown in words, with units that suit `current_unit`. `headings` gives the
+    words for others. The saved file keeps the short names.
+    """
+
+    def in_words(label: Any) -> Any:
+        return (headings or {}).get(label, heading(label, current_unit))
+
+    text = table.astype(object).map(lambda cell: _cell_text(cell, digits)).rename(index=in_words, columns=in_words)
+    page = keep_numbers_whole(text.to_html(border=0, index=bool(table.index.name) or not _is_counted(table)))
     title = f"<b>{html.escape(caption)}</b>"
     page = f"<details><summary>{title} (click to open)</summary>{page}</details>" if folded else f"<p>{title}</p>{page}"
     flat = table.copy()
     if isinstance(flat.columns, pd.MultiIndex):
         flat.columns = pd.Index([" ".join(map(str, column)).strip() for column in flat.columns])
-    if not isinstance(flat.index, pd.RangeIndex) or flat.index.name:
+    if not _is_counted(flat) or flat.index.name:
         flat = flat.reset_index()
     content = {"text/html": PLAIN_TEXT.format(page), "text/plain": f"{caption}\n{text.to_string()}"}
     publish(content, table={"name": name, "csv": csv_text(flat)})
@@ -37,6 +57,10 @@ def show_figure(figure: Figure, name: str, caption: str) -> None:
     """Show a figure under its caption. `pvnb run` saves it as `name`.png."""
     publish({"text/html": PLAIN_TEXT.format(f"<p><b>{html.escape(caption)}</b></p>"), "text/plain": caption})
     publish({"image/png": base64.b64encode(picture(figure)).decode(), "text/plain": f"<{name}>"}, figure=name)
+
+
+def _is_counted(table: pd.DataFrame) -> bool:
+    return isinstance(table.index, pd.RangeIndex)
 
 
 def _cell_text(cell: Any, digits: int) -> str:

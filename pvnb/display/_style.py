@@ -10,8 +10,6 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from pvnb.device._model import base_name
-
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PUBLISHED, REPRODUCED, DATA = "#D55E00", "#0072B2", "#000000"
 COLOURS = [REPRODUCED, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#555555"]
@@ -34,32 +32,6 @@ styled = mpl.rc_context(
         "lines.markersize": 4.5,
     }
 )
-
-_SYMBOLS = {
-    "photocurrent": ("Iph", "A"),
-    "saturation_current": ("I0", "A"),
-    "ideality": ("n", ""),
-    "resistance_series": ("Rs", "Ω"),
-    "resistance_shunt": ("Rsh", "Ω"),
-}
-
-
-def symbol(parameter: str) -> str:
-    """Such as "I02" for "saturation_current_2"."""
-    base = base_name(parameter)
-    return _SYMBOLS[base][0] + parameter[len(base) + 1 :]
-
-
-def axis_label(parameter: str, current_unit: str = "A") -> str:
-    """Such as "Rs (Ω)"; for a current density, resistances are per area too."""
-    unit = _SYMBOLS[base_name(parameter)][1]
-    if current_unit != "A":
-        unit = {"A": "A/cm²", "Ω": "Ω cm²", "": ""}[unit]
-    return f"{symbol(parameter)} ({unit})" if unit else symbol(parameter)
-
-
-def per_area(unit: str, current_unit: str) -> str:
-    return unit if current_unit == "A" else f"{unit}/cm²"
 
 
 def plain(text: object) -> str:

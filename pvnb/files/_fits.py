@@ -24,11 +24,12 @@ def fits_as_json(table: pd.DataFrame) -> str:
     return json.dumps({"format_version": FORMAT_VERSION, "fits": rows}, indent=1, allow_nan=False)
 
 
+def fits_as_csv(table: pd.DataFrame) -> str:
+    return csv_text(table.assign(format_version=FORMAT_VERSION))
+
+
 def write_fits(table: pd.DataFrame, path: Path) -> None:
-    as_json = path.suffix.lower() == ".json"
-    write_atomically(
-        path, fits_as_json(table) + "\n" if as_json else csv_text(table.assign(format_version=FORMAT_VERSION))
-    )
+    write_atomically(path, fits_as_json(table) + "\n" if path.suffix.lower() == ".json" else fits_as_csv(table))
 
 
 def read_fits(path: str | os.PathLike[str]) -> pd.DataFrame:

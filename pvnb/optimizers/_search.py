@@ -5,6 +5,7 @@ All runs advance together. Points have the shape (dimensions, individuals, runs)
 
 import math
 from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 
 import numpy as np
 
@@ -15,6 +16,8 @@ Objective = Callable[[Array], Array]
 
 MAX_EVALUATIONS = 10**10
 CHECKPOINTS = np.unique(np.geomspace(1, 100 * MAX_EVALUATIONS, 12 * 50 + 1).round().astype(np.int64))
+# Is told of a search, and of the share of it that is done.
+WATCHER: ContextVar[Callable[[object, float], None] | None] = ContextVar("watcher", default=None)
 _PER_RUN = ("_numbers", "best_x", "best_value", "evaluations", "active", "stop_reason", "improvements")
 
 
@@ -42,6 +45,7 @@ class Search:
         self.active = np.ones(runs, dtype=bool)
         self.stop_reason = np.full(runs, "budget", dtype=object)
         self.improvements = np.full((len(CHECKPOINTS), runs), np.inf)
+        self.watcher, self._share = WATCHER.get(), 0.0
         self._running = runs
         self._offered = 0  # no run has used more evaluations than this
         self._columns, self._numbers = np.arange(runs), np.arange(runs)
@@ -58,6 +62,7 @@ class Search:
         for t in range(total):
             if not self.running:
                 return
+            self._share = t / total
             yield t, total
 
     def stop(self, runs: Array, reason: str) -> None:
@@ -117,6 +122,8 @@ class Search:
         """The objective's values. NaN, and points that are masked out or beyond a run's end, give inf."""
         individuals = x.shape[1]
         self._offered += individuals
+        if self.watcher:
+            self.watcher(self, min(self._share or self._offered / self.budget, 1))
         if where is None and self._offered < self.budget:
             values = self._evaluate_running(x)
         else:

@@ -27,7 +27,7 @@ class Ledger:
 
     def __init__(self, notebook: str, *, paper: Mapping[str, Any], used: Mapping[str, Any]) -> None:
         self._notebook = notebook
-        self._changed = [name for name, value in paper.items() if _canonical(used[name]) != _canonical(value)]
+        self._changed = changed_settings(paper, used)
         self._rows: dict[str, tuple[bool, list[str]]] = {}
 
     def replay(
@@ -58,6 +58,10 @@ class Ledger:
             verdict, note = "other_settings", f"Changed from the paper's settings: {', '.join(self._changed)}."
         # Keyed by claim, so that running a cell twice replaces its rows.
         self._rows[claim] = rerun, [self._notebook, claim, source, *check[:3], verdict, note, kind]
+
+
+def changed_settings(paper: Mapping[str, Any], used: Mapping[str, Any]) -> list[str]:
+    return [name for name, value in paper.items() if _canonical(used[name]) != _canonical(value)]
 
 
 def claims_of_papers(claims: pd.DataFrame) -> pd.DataFrame:

@@ -96,14 +96,68 @@ def test_the_surface_stays_pinned_and_says_where_it_ends():
     assert "No physical Rsh" in panel._message.value
 
 
-def test_errors_appear_in_the_panel_as_text():
+def is_grey(panel):
+    return "pvnb-stale" in panel._picture._dom_classes
+
+
+def test_errors_appear_in_the_panel_as_text_and_grey_the_picture():
     panel = display.datasheet_panel(KC200GT)
     panel.controls["beta_voc"].value = "<b>"
+    panel.controls["fit"].click()
+    assert "Error:</b> Cannot read β of Voc" in panel._message.value and "&lt;b&gt;" in panel._message.value
     panel.controls["irradiance"].value = 500
-    assert "Cannot read β of Voc" in panel._message.value and "&lt;b&gt;" in panel._message.value
-    panel.controls["beta_voc"].value = "-0.3 %/K"
-    assert panel.fit.beta_voc == pytest.approx(-0.003 * 32.9) and not panel._message.value
+    assert is_grey(panel) and not panel._numbers.value
+    panel.controls["beta_voc"].value = "-0.3"
+    assert panel.fit.beta_voc == pytest.approx(-0.003 * 32.9) and not panel._message.value and not is_grey(panel)
     assert panel.model == panel.fit.at(500, 25)
+    panel.controls["reset"].click()
+    assert panel.fit.datasheet == KC200GT and panel.model == panel.fit.at(1000, 25)
+
+
+def test_a_half_typed_module_raises_no_alarm():
+    panel, typed = display.datasheet_panel(KC200GT), "21.9 5.45 17.2 4.95 36 0.026 -120mV/K"
+    for name, text in zip(list(panel.controls), typed.split()):
+        panel.controls[name].value = text
+        assert "Error" not in panel._message.value and "Warning" not in panel._message.value
+    panel.controls["fit"].click()
+    assert panel.fit.datasheet.alpha_sc == pytest.approx(0.00026 * 5.45) and "unusual" in panel._message.value
+    assert "Series resistance" in panel._details.value and "download=" in panel._details.value
+
+
+def test_readouts_are_as_people_write_them_and_can_be_typed():
+    panel = display.model_panel(RTC, pvnb.DiodeModel(0.76, 3.23e-7, 1.48, 0.0364, 53.7))
+    assert [panel._readouts[name].value for name in panel.model.parameters] == [
+        "0.76 A",
+        "323 nA",
+        "1.48",
+        "36.4 mΩ",
+        "53.7 Ω",
+    ]
+    assert panel.controls["saturation_current_2"].description.endswith("I₀₂")
+    panel._readouts["saturation_current"].value = "0,5 uA"
+    panel._readouts["ideality"].value = "much"
+    assert panel.model.saturation_current[0] == pytest.approx(5e-7) and panel._readouts["ideality"].value == "1.48"
+
+
+def test_a_slow_panel_says_that_it_is_busy_and_can_be_reset():
+    panel, said = display.landscape_panel(RTC, pvnb.fit_curve(RTC).model), []
+    first = panel._picture.value
+    panel._busy.observe(lambda change: said.append(change.new), "value")
+    panel.controls["up"].value = "resistance_series"
+    assert said == ["<b>Working…</b>", ""] and panel._picture.value != first
+    panel.controls["reset"].click()
+    assert panel._picture.value == first
+
+
+def test_the_search_panel_shows_each_step():
+    steps = [[[0.9, 0.9], [0.5, 0.6]], [[0.8, 0.8]], [0.1, 0.2]]
+    panel = display.search_panel(lambda x: x[0] ** 2 + x[1] ** 2, [(0, 1), (0, 1)], iter(steps))
+    for step, best in ((1, "0.61"), (2, "0.05")):
+        panel.controls["iteration"].value = step
+        assert f"<b>{best}</b>" in panel._numbers.value
+        assert_drawn(panel)
+    with pytest.raises(pvnb.InputError, match="two parameters"):
+        display.search_panel(sum, [(0, 1)], steps)
 
 
 def test_every_landscape():

@@ -9,13 +9,20 @@ import ipywidgets as widgets
 
 from pvnb._checks import unknown
 from pvnb.device import Curve, load_curve
+from pvnb.display._words import in_words, per_area, quantity, unit_of
 from pvnb.display.panels._canvas import Canvas
-from pvnb.display.panels._panel import Panel, look
+from pvnb.display.panels._form import FormPanel
+from pvnb.display.panels._sliders import look
+from pvnb.display.plots._curves import key_point_texts
 from pvnb.display.plots._fits import plot_fit
 from pvnb.errors import CodedWarning, InputError, gravest_first, option
 from pvnb.files._curves import Reading, curves_in
+from pvnb.files._fits import fits_as_csv
 from pvnb.files._text import read_bytes
+from pvnb.files._writing import safe_name
 from pvnb.fitting import fit_curve
+from pvnb.fitting._status import with_status
+from pvnb.fitting.curve._fit import CurveFit, row_of
 
 _FIELDS = {
     "cells_in_series": ("Cells in series", "1"),
@@ -31,7 +38,8 @@ _FIELDS = {
 def curve_panel(path: str | os.PathLike[str] = "", *, curve: str | None = None, **options: Any) -> "CurvePanel":
     """An upload button, and a form for the options of `read_curves`. `panel.curve` is the curve on display.
 
-    `curve` names one of several in the file. Until there is a file, the RTC France cell stands in.
+    `curve` names one of several in the file. Until there is a file, the RTC France cell stands in. An upload is
+    kept when the cell runs again with the same arguments, until Reset is pressed or the kernel ends.
     """
     for name in options:
         if name not in _FIELDS:
@@ -40,16 +48,17 @@ def curve_panel(path: str | os.PathLike[str] = "", *, curve: str | None = None, 
     return CurvePanel(file, curve, dataclasses.asdict(Reading(**options)))
 
 
-class CurvePanel(Panel):
+class CurvePanel(FormPanel):
     def __init__(self, file: tuple[bytes, str] | None, wanted: str | None, options: dict[str, Any]) -> None:
-        super().__init__()
-        self._file, self._wanted = file, wanted
+        super().__init__((file, wanted, repr(options)))
+        self._given = file, wanted, {name: "" if options[name] is None else str(options[name]) for name in _FIELDS}
         self._curves: dict[str, Curve] = {}
         self.controls["upload"] = widgets.FileUpload(description="Upload a file", layout={"width": "auto"})
         for name, (label, hint) in _FIELDS.items():
-            text = "" if options[name] is None else str(options[name])
-            self.controls[name] = widgets.Text(text, placeholder=hint, continuous_update=False, **look(label))
+            self.controls[name] = widgets.Text(placeholder=hint, continuous_update=False, **look(label))
         self.controls["curve"] = widgets.Dropdown(**look("Curve"))
+        self.controls["diodes"] = widgets.Dropdown(options=[1, 2, 3], **look("Diodes"))
+        self._fill(*self._recall().get("form", self._given))
         upload, *form = self.controls.values()
         self._start([upload], form)
 
@@ -57,7 +66,23 @@ class CurvePanel(Panel):
     def curve(self) -> Curve:
         if not self._curves:
             raise InputError("The panel has no curve: its message says why. Mend that, and run this cell again.")
+        self._handed_out = self._entered()
         return self._curves[self.controls["curve"].value]
+
+    def _fill(self, file: tuple[bytes, str] | None, wanted: str | None, texts: dict[str, str]) -> None:
+        self._file, self._wanted = file, wanted
+        for name, text in texts.items():
+            self.controls[name].value = text
+
+    def _entered(self) -> tuple[Any, ...]:
+        return self._file, self.controls["curve"].value, {name: self.controls[name].value for name in _FIELDS}
+
+    def _restore(self) -> None:
+        self.controls["diodes"].value, self.controls["upload"].value = 1, ()
+        self._fill(*self._given)
+
+    def _is_slow(self, changed: str | None) -> bool:
+        return True
 
     def _reading(self) -> Reading:
         options: dict[str, Any] = {name: self.controls[name].value.strip() or None for name in _FIELDS}
@@ -95,15 +120,36 @@ class CurvePanel(Panel):
     def _draw(self, changed: str | None) -> None:
         if changed == "upload" and (uploads := self.controls["upload"].value):
             self._file = bytes(uploads[0]["content"]), uploads[0]["name"]
-        if changed != "curve":
+        if changed not in ("curve", "diodes") or not self._curves:
             self._read()
-        curve = self.curve
-        fit = fit_curve(curve)
-        self._picture.value = Canvas(plot_fit(fit.curve, {"one diode": fit.model})).frame()
-        self._report(
-            {"Curves in the file": str(len(self._curves)), "Points": str(len(curve.voltage)), "Read as": curve.source}
-        )
-        self._say(*gravest_first([*self._doubts, *fit.warnings]))
+        curve = self._curves[self.controls["curve"].value]
+        fit = fit_curve(curve, diodes=self.controls["diodes"].value)
+        self._remember({"form": self._entered()})
+        self._picture.value = Canvas(plot_fit(fit.curve, {"model": fit.model})).frame()
+        error = {"RMSE": quantity(fit.rmse, per_area("A", curve.current_unit))}
+        self._report(key_point_texts(fit.model.key_points(), curve.current_unit) | error | {"Read as": curve.source})
+        self._show_parameters(fit, gravest_first([*self._doubts, *fit.warnings]))
+
+    def _show_parameters(self, fit: CurveFit, warnings: list[CodedWarning]) -> None:
+        rows = []
+        for name, value in fit.model.parameters.items():
+            unit = unit_of(name, fit.curve.current_unit)
+            rows.append(
+                [
+                    in_words(name),
+                    quantity(value, unit),
+                    " to ".join(quantity(end, unit) for end in fit.intervals.loc[name]),
+                ]
+            )
+        table = with_status(row_of(fit), [warnings]).assign(source=fit.curve.source)
+        table.insert(0, "file", self._file[1] if self._file else "")
+        stem = safe_name(fit.curve.name)
+        files = {
+            "Download the fit (CSV)": (f"{stem}-fit.csv", fits_as_csv(table)),
+            "Download the circuit (SPICE)": (f"{stem}.cir", fit.model.to_spice()),
+        }
+        self._present(self._entered(), ["Parameter", "Value", "95 % interval"], rows, files)
+        self._say(*warnings)
 
     @property
     def warnings(self) -> list[CodedWarning]:

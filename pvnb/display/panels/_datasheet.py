@@ -1,18 +1,25 @@
 """A form for a datasheet, with sliders for light, heat and the place in its family."""
 
+import json
+
 import ipywidgets as widgets
 import numpy as np
 
 from pvnb.device import Datasheet
 from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
 from pvnb.display._style import REPRODUCED, styled, subplots
+from pvnb.display._words import in_words, quantity, unit_of
 from pvnb.display.panels._canvas import Canvas, move
-from pvnb.display.panels._panel import Panel, look, set_range, slider
+from pvnb.display.panels._form import FormPanel
+from pvnb.display.panels._sliders import look, set_range, slider
 from pvnb.display.plots._curves import key_point_texts
 from pvnb.display.plots._family import draw_band
 from pvnb.errors import InputError, option
 from pvnb.files import as_datasheet
+from pvnb.files._fits import fits_as_csv
 from pvnb.fitting import DatasheetFit, fit_datasheet
+from pvnb.fitting._status import with_status
+from pvnb.fitting.datasheet._fit import row_of
 
 _LABELS = [
     "Voc (V)",
@@ -20,10 +27,12 @@ _LABELS = [
     "Vmp (V)",
     "Imp (A)",
     "Cells in series",
-    "α of Isc (A/K)",
-    "β of Voc (V/K)",
+    "α of Isc (%/K)",
+    "β of Voc (%/K)",
     "γ of Pmp (%/K)",
 ]
+_SLIDERS = ("irradiance", "temp_cell", "ideality")
+_PENDING = "Go on typing, and press Fit when all the values are in."
 _MOST_LIGHT, _COLDEST, _HOTTEST = 1200.0, -20.0, 85.0
 
 
@@ -35,35 +44,73 @@ def datasheet_panel(sheet: Datasheet) -> "DatasheetPanel":
     return DatasheetPanel(as_datasheet(sheet))
 
 
-class DatasheetPanel(Panel):
-    fit: DatasheetFit
-    _form_is_bad = False
+class DatasheetPanel(FormPanel):
+    _fit: DatasheetFit
 
     def __init__(self, sheet: Datasheet) -> None:
-        super().__init__()
-        for name, label in zip((*REQUIRED, *COEFFICIENTS), _LABELS):
-            text = "" if getattr(sheet, name) is None else f"{getattr(sheet, name):.15g}"
-            hint = "optional; a unit may follow, as in %/K" if name in COEFFICIENTS else ""
+        super().__init__(sheet)
+        self._sheet, self._given, self._form_is_fitted = sheet, _texts(sheet), False
+        for name, label in zip(self._given, _LABELS):
+            hint = "optional; or with a unit, as in mV/K" if name in COEFFICIENTS else ""
+            text = self._recall().get(name, self._given[name])
             self.controls[name] = widgets.Text(text, placeholder=hint, continuous_update=False, **look(label))
         self.controls |= {
+            "fit": widgets.Button(description="Fit", button_style="primary"),
+            "clear": widgets.Button(description="Clear the form"),
             "irradiance": slider("Irradiance (W/m²)", 0, _MOST_LIGHT, IRRADIANCE_STC, step=5),
             "temp_cell": slider("Cell temperature (°C)", _COLDEST, _HOTTEST, TEMP_STC, step=0.5),
-            "ideality": slider("Place in the family: n", 0, 1, 0),
+            "ideality": slider(in_words("ideality"), 0, 1, 0),
         }
+        self.controls["fit"].on_click(lambda _: self._redraw())
+        self.controls["clear"].on_click(self._clear)
         controls = list(self.controls.values())
-        self._start(controls[:8], controls[8:])
+        self._start(controls[:8], controls[8:10], controls[10:])
+        self._first_values |= self._given
+
+    @property
+    def fit(self) -> DatasheetFit:
+        self._handed_out = self._fit.model
+        return self._fit
+
+    def _is_slow(self, changed: str | None) -> bool:
+        return changed not in _SLIDERS
+
+    def _clear(self, _: object) -> None:
+        with self._holding():
+            for name in self._given:
+                self.controls[name].value = ""
+        self._redraw("v_oc")
 
     def _read_form(self) -> DatasheetFit:
-        texts = {name: self.controls[name].value.strip() for name in (*REQUIRED, *COEFFICIENTS)}
+        texts = {name: self.controls[name].value.strip() for name in self._given}
         if empty := [name for name in REQUIRED if not texts[name]]:
             raise InputError(f"Fill in {', '.join(map(option, empty))}.")
-        return fit_datasheet(Datasheet(**{name: text for name, text in texts.items() if text}))
+        bare = {name for name in COEFFICIENTS if texts[name][-1:].isdigit()}
+        values = {name: f"{text} %/K" if name in bare else text for name, text in texts.items() if text}
+        fit = fit_datasheet(self._sheet if texts == self._given else Datasheet(**values))
+        self._typed = texts
+        return fit
+
+    def _take_form(self, *, asked: bool) -> None:
+        """A half-typed module mixes two datasheets, so an edit is taken unasked only if it leaves nothing to say."""
+        self._form_is_fitted = False
+        try:
+            fit = self._read_form()
+        except InputError:
+            if asked:
+                raise
+            return
+        if asked or not fit.warnings:
+            self._fit, self._form_is_fitted = fit, True
+            self._remember(self._typed)
+            self._prepare(fit)
 
     @styled
     def _prepare(self, fit: DatasheetFit) -> None:
-        family, sheet = fit.family(members=2).ideality, fit.datasheet
+        self._family = fit.family().agg(["min", "max"])
+        (least, most), sheet = self._family.ideality, fit.datasheet
         with self._holding():
-            set_range(self.controls["ideality"], family[0], family[1], fit.model.ideality[0])
+            set_range(self.controls["ideality"], least, most, fit.model.ideality[0])
         figure, (current, power) = subplots(2, height=3)
         draw_band(current, power, fit)
         self._voltage = np.linspace(0, 1.25 * sheet.v_oc, 250)
@@ -77,19 +124,46 @@ class DatasheetPanel(Panel):
         self._canvas = Canvas(figure, self._lines)
 
     def _draw(self, changed: str | None) -> None:
-        if changed not in ("irradiance", "temp_cell", "ideality") or self._form_is_bad:
-            self._form_is_bad = True
-            self.fit = self._read_form()
-            self._form_is_bad = False
-            self._prepare(self.fit)
-        elif changed == "ideality":
-            self.fit = fit_datasheet(self.fit.datasheet, ideality=self.controls["ideality"].value)
-        self.model = self.fit.at(self.controls["irradiance"].value, self.controls["temp_cell"].value)
+        if changed not in _SLIDERS:
+            self._take_form(asked=changed is None)
+        if not self._form_is_fitted:
+            return self._outdate("Note", _PENDING)
+        if changed == "ideality":
+            self._fit = fit_datasheet(self._fit.datasheet, ideality=self.controls["ideality"].value)
+        self.model = self._fit.at(self.controls["irradiance"].value, self.controls["temp_cell"].value)
         current = self.model.current(self._voltage)
         move(self._lines[0], self._voltage, current)
         move(self._lines[1], self._voltage, self._voltage * current)
         self._picture.value = self._canvas.frame()
-        own = {"Rs": f"{self.model.resistance_series:.4g} Ω", "Rsh": f"{self.model.resistance_shunt:.4g} Ω"}
-        own |= {"Model's β": f"{self.fit.beta_voc:.4g} V/K", "Model's γ": f"{self.fit.gamma_pmp:.3g} %/K"}
+        fit = self._fit
+        own = {
+            "Model's β": f"{100 * fit.beta_voc / fit.datasheet.v_oc:.3g} %/K",
+            "Model's γ": f"{fit.gamma_pmp:.3g} %/K",
+        }
         self._report(key_point_texts(self.model.key_points()) | own)
-        self._say(*self.fit.warnings)
+        self._say(*fit.warnings)
+        if changed not in _SLIDERS[:2]:
+            self._show_parameters(fit)
+
+    def _show_parameters(self, fit: DatasheetFit) -> None:
+        rows = [
+            [
+                in_words(name),
+                quantity(value, unit_of(name)),
+                " to ".join(quantity(end, unit_of(name), 3) for end in self._family[name]),
+            ]
+            for name, value in fit.model.parameters.items()
+        ]
+        files = {
+            "Download the fit (CSV)": ("module-fit.csv", fits_as_csv(with_status(row_of(fit), [fit.warnings]))),
+            "Download the keywords for pvlib (JSON)": ("module-pvlib.json", json.dumps(fit.to_pvlib(), indent=1)),
+        }
+        self._present(fit.model, ["Parameter", "At 1000 W/m² and 25 °C", "Range over the family"], rows, files)
+
+
+def _texts(sheet: Datasheet) -> dict[str, str]:
+    """With the coefficients in %/K, as datasheets print them."""
+    whole = {"alpha_sc": sheet.i_sc, "beta_voc": sheet.v_oc, "gamma_pmp": 100}
+    given = {name: getattr(sheet, name) for name in COEFFICIENTS}
+    texts = {name: "" if value is None else f"{100 * value / whole[name]:.6g}" for name, value in given.items()}
+    return {name: f"{getattr(sheet, name):.15g}" for name in REQUIRED} | texts

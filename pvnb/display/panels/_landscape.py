@@ -10,9 +10,11 @@ from pvnb.device import Curve, DiodeModel
 from pvnb.device._equation import thermal_voltage
 from pvnb.device._misfit import OBJECTIVES, score
 from pvnb.device._model import base_name, circuit_of
-from pvnb.display._style import PUBLISHED, axis_label, per_area, styled, subplots, symbol
+from pvnb.display._style import PUBLISHED, styled, subplots
+from pvnb.display._words import axis_label, in_words, per_area, symbol
 from pvnb.display.panels._canvas import Canvas
-from pvnb.display.panels._panel import Panel, look
+from pvnb.display.panels._panel import Panel
+from pvnb.display.panels._sliders import look
 from pvnb.errors import InputError
 
 _STEPS = 101
@@ -33,7 +35,7 @@ class LandscapePanel(Panel):
     def __init__(self, curve: Curve, model: DiodeModel, across: str, up: str) -> None:
         super().__init__()
         self._curve, self.model = curve, model
-        names = [(f"{symbol(name)}: {name}", name) for name in model.parameters]
+        names = [(in_words(name), name) for name in model.parameters]
         self.controls = {
             "across": widgets.Dropdown(options=names, value=across, **look("Across")),
             "up": widgets.Dropdown(options=names, value=up, **look("Up")),
@@ -52,11 +54,14 @@ class LandscapePanel(Panel):
             return np.linspace(0, max(2 * value, 0.02 * ohms), _STEPS), "linear"
         return value * (1 + np.linspace(-1, 1, _STEPS) * (0.25 if kind == "ideality" else 0.03)), "linear"
 
+    def _is_slow(self, changed: str | None) -> bool:
+        return True
+
     @styled
     def _draw(self, changed: str | None) -> None:
-        across, up, objective = (control.value for control in self.controls.values())
+        across, up, objective = (self.controls[name].value for name in ("across", "up", "objective"))
         if across == up:
-            raise InputError(f"Both axes show {across}. Choose two different parameters.")
+            raise InputError(f"Both axes show {symbol(across)}. Choose two different parameters.")
         curve, model = self._curve, self.model
         (x, x_scale), (y, y_scale) = self._axis(across), self._axis(up)
         grid = model.parameters | dict(zip((across, up), np.meshgrid(x, y)))

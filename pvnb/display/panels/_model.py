@@ -9,9 +9,11 @@ import numpy as np
 from pvnb.device import Curve, Datasheet, DiodeModel
 from pvnb.device._misfit import score
 from pvnb.device._model import base_name, model_of, parameter_names
-from pvnb.display._style import REPRODUCED, axis_label, per_area, styled, subplots
+from pvnb.display._style import REPRODUCED, styled, subplots
+from pvnb.display._words import in_words, per_area, unit_of
 from pvnb.display.panels._canvas import Canvas, move
-from pvnb.display.panels._panel import Panel, set_value, slider
+from pvnb.display.panels._panel import Panel
+from pvnb.display.panels._sliders import set_value, slider
 from pvnb.display.plots._curves import draw_device, fix_limits, key_point_texts, points_of
 from pvnb.errors import InputError
 from pvnb.fitting import fit_curve, fit_datasheet
@@ -59,10 +61,11 @@ class ModelPanel(Panel):
         for label, model in models.items():
             button = self.controls[f"go to {label}"] = widgets.Button(description=label, layout={"width": "auto"})
             button.on_click(lambda _, model=model: self._jump(model))
+        self._first = first
         self._prepare_picture(device)
         with self._holding():
             self._jump(first)
-        self._start(list(self.controls.values())[len(sliders) :], [sliders[0], *sliders[-2:]], sliders[1:-2])
+        self._start([sliders[0], *sliders[-2:]], sliders[1:-2], list(self.controls.values())[len(sliders) :])
 
     @property
     def model(self) -> DiodeModel:
@@ -83,7 +86,14 @@ class ModelPanel(Panel):
         else:
             low, high = 0.6 * min(given), 1.4 * max(given) or amperes
         logarithmic = kind in ("saturation_current", "resistance_shunt")
-        return slider(axis_label(name, self._unit), low, high, min(max(given[0], low), high), log=logarithmic)
+        value = min(max(given[0], low), high)
+        return slider(in_words(name), low, high, value, log=logarithmic, unit=unit_of(name, self._unit))
+
+    def _shown_value(self, name: str) -> float:
+        return self._values[name]
+
+    def _restore(self) -> None:
+        self._jump(self._first)
 
     def _jump(self, model: DiodeModel) -> None:
         self._values |= model.parameters

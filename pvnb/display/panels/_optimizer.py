@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pvnb.display.panels._canvas import Canvas
-from pvnb.display.panels._panel import Panel, look, slider
+from pvnb.display.panels._panel import Panel
+from pvnb.display.panels._sliders import look, slider
 from pvnb.display.plots._runs import plot_convergence
 from pvnb.optimizers import Runs, minimize
 from pvnb.optimizers._minimize import default_settings
@@ -24,7 +25,7 @@ _SETTINGS: dict[str, tuple[str, float, float]] = {
     "flight_length": ("Flight length", 0.0, 5.0),
     "stall": ("Stall limit (iterations)", 1, 1000),
     "memory": ("Memory", 1, 50),
-    "best_share": ("Share of guides", 0.0, 1.0),
+    "best_share": ("Elite share p", 0.0, 1.0),
     "step": ("First step", 0.01, 1.0),
     "shrink": ("Shrink factor", 0.01, 0.99),
     "mutation_rate": ("Mutation rate", 0.0, 1.0),
@@ -73,7 +74,10 @@ class OptimizerPanel(Panel):
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {name: control.value for name, control in self.controls.items()}
+        return {name: control.value for name, control in self.controls.items() if name in self._initial}
+
+    def _is_slow(self, changed: str | None) -> bool:
+        return True
 
     def _draw(self, changed: str | None) -> None:
         self.runs = self._reference if self.settings == self._initial else self._search(**self.settings)

@@ -5,9 +5,11 @@ import numpy as np
 
 from pvnb.device import Datasheet, DiodeModel, load_datasheet
 from pvnb.device._catalog import DATASHEETS
-from pvnb.display._style import REPRODUCED, axis_label, styled, subplots
+from pvnb.display._style import REPRODUCED, styled, subplots
+from pvnb.display._words import in_words, quantity
 from pvnb.display.panels._canvas import Canvas, move
-from pvnb.display.panels._panel import Panel, look, set_range, slider
+from pvnb.display.panels._panel import Panel
+from pvnb.display.panels._sliders import look, set_range, slider
 from pvnb.display.plots._curves import draw_device, fix_limits, points_of
 from pvnb.display.plots._solutions import draw_peak_excess
 from pvnb.errors import InputError
@@ -30,12 +32,12 @@ class SurfacePanel(Panel):
     def __init__(self, sheets: list[Datasheet]) -> None:
         super().__init__()
         self.controls = {
-            "ideality": slider("Ideality n", 0, 1, 0),
-            "resistance_series": slider(axis_label("resistance_series"), 0, 1, 0),
+            "ideality": slider(in_words("ideality"), 0, 1, 0),
+            "resistance_series": slider(in_words("resistance_series"), 0, 1, 0, unit="Ω"),
             "module": widgets.Dropdown(options=[(sheet.name, sheet) for sheet in sheets], **look("Module")),
         }
         ideality, series, module = self.controls.values()
-        self._start([module], [ideality, series])
+        self._start([ideality, series], [module])
 
     @property
     def model(self) -> DiodeModel:
@@ -60,7 +62,7 @@ class SurfacePanel(Panel):
 
     @styled
     def _prepare_picture(self, sheet: Datasheet, bounds: list[tuple[float, float]]) -> None:
-        figure, (current, power, surface) = subplots(3, height=3)
+        figure, (current, power, surface) = subplots(3, height=3, width=10)
         self._voltage = draw_device(current, power, sheet)
         fix_limits(current, power, *points_of(sheet), headroom=0.3)
         draw_peak_excess(surface, self._objective, bounds)
@@ -97,10 +99,10 @@ class SurfacePanel(Panel):
             move(self._lines[2], [peak.v_mp], [peak.p_mp])
             numbers |= {
                 "True peak": f"{peak.p_mp:.5g} W at {peak.v_mp:.4g} V",
-                "Excess": f"{100 * max(peak.p_mp / rated - 1, 0):.2f} %",
-                "Rsh": f"{shunt:.4g} Ω",
-                "I0": f"{model.saturation_current[0]:.3e} A",
-                "Iph": f"{model.photocurrent:.5g} A",
+                "Too high by": f"{100 * max(peak.p_mp / rated - 1, 0):.2f} %",
+                "Rsh": quantity(shunt, "Ω"),
+                "I₀": quantity(model.saturation_current[0], "A"),
+                "Iph": quantity(model.photocurrent, "A", 5),
             }
         self._picture.value = self._canvas.frame()
         self._report(numbers)

@@ -1,30 +1,41 @@
 """The figures of an optimiser benchmark."""
 
+import re
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from pvnb._checks import unknown
-from pvnb.display._style import DATA, REPRODUCED, line, plain, series_styles, styled, subplots
+from pvnb.display._style import DATA, REPRODUCED, plain, styled
 
 
 @styled
 def plot_success(benchmark: Any) -> Figure:
-    """For each problem of a `Benchmark`, the share of runs that have reached the best known value."""
-    rows = -(-(len(benchmark.runs) + 1) // 3)
-    figure, panels = subplots(3, rows, height=2.9 * rows, width=9.4)
-    styles, budget = series_styles(benchmark.success.optimizer.unique()), benchmark.success.evaluations.max()
+    """For each problem of a `Benchmark`, the share of each optimiser's runs that reach the best known value."""
+    names = list(
+        benchmark.success.groupby(["optimizer", "problem"]).reached.max().unstack().sum(axis=1).sort_values().index
+    )
+    figure = Figure(figsize=(1.2 + 1.75 * len(benchmark.runs), 1.3 + 0.24 * len(names)))
+    panels = figure.subplots(1, len(benchmark.runs), sharey=True, squeeze=False)[0]
     for axes, (problem, table) in zip(panels, benchmark.success.groupby("problem", sort=False)):
-        for name, steps in table.groupby("optimizer", sort=False):
-            evaluations, share = [*steps.evaluations, budget], 100 * np.append(steps.reached, steps.reached.iloc[-1])
-            axes.plot(evaluations, share, drawstyle="steps-post", label=plain(name), **line(styles[name]))
-        axes.set(title=plain(problem), xscale="log", xlim=(budget / 100, budget), ylim=(-3, 103))
-        axes.set(xlabel="Evaluations", ylabel="Runs at the best known (%)")
-    for axes in panels[len(benchmark.runs) :]:
-        axes.set_axis_off()
-    panels[-1].legend(handles=panels[0].lines, loc="center", ncols=2, handlelength=3)
+        shares = table.groupby("optimizer").reached.max()[names]
+        axes.barh([plain(name) for name in names], 100 * shares, color=REPRODUCED)
+        halfway = table[table.reached >= 0.5].groupby("optimizer").evaluations.min()
+        for row, name in enumerate(names):
+            if name in halfway:
+                axes.text(3, row, f"{float(f'{halfway[name]:.2g}'):,.0f}", va="center", color="white", fontsize=8)
+            elif not shares[name]:
+                axes.text(3, row, "none", va="center", color="#777777", fontsize=8)
+        axes.set(title=plain(_title(problem)), xlim=(0, 100), xticks=[0, 50, 100])
+        axes.grid(False, axis="y")
+    label = "Runs that reach the goal (%). The number in a bar is the evaluations after which half the runs had."
+    figure.supxlabel(label if len(panels) > 3 else label.replace(". ", ".\n"), fontsize="medium")
     return figure
+
+
+def _title(problem: str) -> str:
+    return re.sub(r"_(one|two)_(diodes?)$", r"\n\1 \2", problem).replace("rtc_france", "RTC France")
 
 
 @styled

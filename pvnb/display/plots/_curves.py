@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
 from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints
-from pvnb.display._style import DATA, line, per_area, plain, series_styles, styled, subplots
+from pvnb.display._style import DATA, line, plain, series_styles, styled, subplots
+from pvnb.display._words import per_area, quantity
 
 Device = Curve | Datasheet
 
@@ -44,9 +45,9 @@ def fix_limits(current_axes: Axes, power_axes: Axes, voltage: Array, current: Ar
 
 def key_point_texts(points: KeyPoints, current_unit: str = "A") -> dict[str, str]:
     return {
-        "Isc": f"{points.i_sc:.5g} {per_area('A', current_unit)}",
-        "Voc": f"{points.v_oc:.5g} V",
-        "Pmp": f"{points.p_mp:.5g} {per_area('W', current_unit)}",
+        "Isc": quantity(points.i_sc, per_area("A", current_unit), 5),
+        "Voc": quantity(points.v_oc, "V", 5),
+        "Pmp": quantity(points.p_mp, per_area("W", current_unit), 5),
         "Fill factor": f"{points.fill_factor:.4f}",
     }
 
@@ -54,8 +55,9 @@ def key_point_texts(points: KeyPoints, current_unit: str = "A") -> dict[str, str
 @styled
 def plot_curves(device: Device, models: Mapping[str, DiodeModel | Sequence[DiodeModel]]) -> Figure:
     """I-V and P-V curves of labelled models, or of labelled groups of models, with the device's own points."""
-    figure, (current_axes, power_axes) = subplots(2)
-    voltage = draw_device(current_axes, power_axes, device)
+    figure, (current_axes, power_axes, *closer) = subplots(2) if isinstance(device, Curve) else subplots(3, width=10.2)
+    voltage, peaks = draw_device(current_axes, power_axes, device), []
+    voltage = np.union1d(voltage, np.linspace(voltage[0], voltage[-1], 500))
     for label, style in series_styles(models).items():
         given = models[label]
         group = [given] if isinstance(given, DiodeModel) else given
@@ -63,9 +65,32 @@ def plot_curves(device: Device, models: Mapping[str, DiodeModel | Sequence[Diode
         for number, model in enumerate(group):
             current = model.current(voltage)
             current_axes.plot(voltage, current, label=None if number else plain(label), **look)
-            power_axes.plot(voltage, voltage * current, **look)
+            for axes in (power_axes, *closer):
+                axes.plot(voltage, voltage * current, **look)
+            peaks += [model.key_points() for _ in closer]
+    if isinstance(device, Datasheet) and peaks:
+        _mark_overshoot(closer[0], device, peaks)
     current_axes.legend(loc="lower left")
     return figure
+
+
+def _mark_overshoot(axes: Axes, sheet: Datasheet, peaks: list[KeyPoints]) -> None:
+    """Close in on the datasheet's peak, and mark how far the highest curve rises above it."""
+    rated, highest = sheet.v_mp * sheet.i_mp, max(peaks, key=lambda peak: peak.p_mp)
+    rise = max(highest.p_mp - rated, 0.005 * rated)
+    reach = max(0.04 * sheet.v_mp, *(abs(peak.v_mp - sheet.v_mp) for peak in peaks))
+    ends = min(sheet.v_mp, *(peak.v_mp for peak in peaks)), max(sheet.v_mp, *(peak.v_mp for peak in peaks))
+    axes.set(xlim=(ends[0] - 0.6 * reach, ends[1] + 0.6 * reach), ylim=(rated - 0.6 * rise, rated + 1.35 * rise))
+    axes.set(xlabel="Voltage (V)", ylabel="Power (W), closer")
+    axes.axhline(rated, color=DATA, linestyle=":")
+    axes.plot(sheet.v_mp, rated, "s", color=DATA, markersize=7, zorder=3)
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.9, "pad": 1.5}
+    text = f"the datasheet's peak: {rated:.4g} W"
+    axes.text(sum(ends) / 2, rated - 0.12 * rise, text, ha="center", va="top", bbox=box)
+    arrow = {"arrowstyle": "<->", "color": DATA, "linewidth": 1.5, "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (highest.v_mp, highest.p_mp), (highest.v_mp, rated), arrowprops=arrow)
+    text = f"{100 * max(highest.p_mp / rated - 1, 0):.1f} % too high"
+    axes.text(highest.v_mp, highest.p_mp + 0.05 * rise, text, ha="center", va="bottom", weight="bold")
 
 
 @styled

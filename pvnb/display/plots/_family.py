@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from pvnb.device._datasheet import TEMP_STC
 from pvnb.device._equation import thermal_voltage
 from pvnb.device._model import circuit_of, parameter_names
-from pvnb.display._style import DATA, REPRODUCED, axis_label, styled, subplots
+from pvnb.display._style import DATA, REPRODUCED, styled, subplots
+from pvnb.display._words import axis_label
 from pvnb.display.plots._curves import draw_device
 from pvnb.fitting import DatasheetFit
 

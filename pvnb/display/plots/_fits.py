@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pvnb.device import Curve, DiodeModel
-from pvnb.display._style import DATA, dots, line, per_area, plain, series_styles, styled, subplots
+from pvnb.display._style import DATA, dots, line, plain, series_styles, styled, subplots
+from pvnb.display._words import per_area
 
 
 def plot_fit(curve: Curve, models: Mapping[str, DiodeModel]) -> Figure:

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from pvnb.device import DiodeModel, current_sensitivity
-from pvnb.display._style import DATA, REPRODUCED, styled, subplots, symbol
+from pvnb.display._style import DATA, REPRODUCED, styled, subplots
+from pvnb.display._words import symbol
 
 
 @styled

@@ -4,80 +4,121 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
-from pvnb.display._style import DATA, axis_label, dots, line, plain, series_styles, styled, subplots, symbol
+from pvnb.display._style import DATA, dots, line, plain, series_styles, styled, subplots
+from pvnb.display._words import axis_label, symbol
 from pvnb.errors import InputError
 from pvnb.fitting import fit_datasheet
 from pvnb.papers import ThreePointObjective
 
 Bounds = Sequence[Sequence[float]]
 
-
-def exact_surface(objective: ThreePointObjective, bounds: Bounds, steps: int) -> tuple[Array, Array, Array]:
-    """Grids of n, Rs and the Rsh that zeroes the objective (NaN where there is none)."""
-    ideality, series = np.meshgrid(np.linspace(*bounds[0], steps), np.linspace(*bounds[1], steps))  # type: ignore[call-overload]
-    return ideality, series, objective.exact_shunt(ideality, series)
+_SHADES = LinearSegmentedColormap.from_list("excess", ["#FFFBE6", "#F0E442", "#C9A400"])
+_RIGHT_PEAK: dict[str, Any] = {"color": DATA, "linewidth": 2}
 
 
-def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds) -> None:
+def draw_peak_excess(axes: Axes, objective: ThreePointObjective, bounds: Bounds) -> Normalize | None:
     """Map (n, Rs), shaded by how far the exact solution there overstates the peak power."""
-    ideality, series, shunt = exact_surface(objective, bounds, 110)
-    exists = np.isfinite(shunt)
-    axes.set(xlabel="Ideality n", ylabel=axis_label("resistance_series"))
+    ideality, series = np.meshgrid(*(np.linspace(low, high, 140) for low, high in bounds[:2]))
+    excess = _excess(objective, ideality, series)
+    exists = np.isfinite(excess)
+    axes.set(xlabel="Ideality factor n", ylabel=axis_label("resistance_series"), xlim=bounds[0], ylim=bounds[1])
     axes.grid(False)
+    if not exists.all():
+        hatch: dict[str, Any] = {"hatch": "///", "facecolor": "#E4E4E4", "edgecolor": "#999999", "linewidth": 0}
+        axes.fill_between(bounds[0], bounds[1][0], bounds[1][1], zorder=0, **hatch)
+        label: dict[str, Any] = {
+            "ha": "right",
+            "va": "top",
+            "bbox": {"facecolor": "white", "edgecolor": "none"},
+            "fontsize": 8.5,
+        }
+        axes.text(0.96, 0.95, "Hatched: impossible.\nRsh would be negative.", transform=axes.transAxes, **label)
     if not exists.any():
-        axes.text(0.5, 0.5, "no exact solution in this range", ha="center", transform=axes.transAxes)
-        return
-    excess = np.full(shunt.shape, np.nan)
-    excess[exists] = objective.solutions(np.stack([ideality, series, shunt], axis=-1)[exists]).peak_excess
-    shading = axes.contourf(
-        ideality, series, excess, levels=8, cmap="Greys", vmin=-0.3 * np.nanmax(excess), vmax=1.7 * np.nanmax(excess)
-    )
-    axes.figure.colorbar(shading, ax=axes, label="Excess of peak power (%)")
-
-
-def _recommended(objective: ThreePointObjective) -> tuple[float, ...]:
-    """(n, Rs) of `fit_datasheet`, if the datasheet has a physical model."""
-    try:
-        model = fit_datasheet(objective.datasheet).model
-    except InputError:
-        return ()
-    return model.ideality[0], model.resistance_series
+        return None
+    shading = axes.contourf(ideality, series, excess, levels=10, cmap=_SHADES)
+    axes.figure.colorbar(shading, ax=axes, label="Peak power too high by (%)")
+    family = _with_right_peak(objective)[0]
+    axes.plot(family.ideality, family.resistance_series, label="the peak is right", **_RIGHT_PEAK)
+    return shading.norm  # type: ignore[return-value]
 
 
 @styled
 def plot_solutions(objective: ThreePointObjective, bounds: Bounds, points: Mapping[str, ArrayLike]) -> Figure:
     """Labelled one-diode solutions (n, 3) on the exact surface, in perspective and from above, with our own fit."""
-    figure = Figure(figsize=(9.4, 4.2))
-    grid = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.12)
+    figure = Figure(figsize=(9.6, 4.4))
+    grid = figure.add_gridspec(1, 2, width_ratios=[1.15, 1], wspace=0.08)
     space: Any = figure.add_subplot(grid[0], projection="3d", computed_zorder=False)
     above = figure.add_subplot(grid[1])
-    ideality, series, shunt = exact_surface(objective, bounds, 200)
-    if np.isfinite(shunt).any():
-        levels = np.linspace(bounds[2][0], bounds[2][1], 16)
-        space.contour(ideality, series, shunt, levels=levels, colors="#999999", linewidths=0.6)
-    ours = _recommended(objective)
-    reach = [(min(low, 0.9 * value), max(high, 1.1 * value)) for (low, high), value in zip(bounds, ours)]
-    draw_peak_excess(above, objective, reach or bounds)
+    family, ours = _with_right_peak(objective)
+    box = np.array(bounds, float)
+    if ours:
+        box = np.array([(min(low, 0.9 * value), max(high, 1.15 * value)) for (low, high), value in zip(box, ours)])
+        box[2, 1] = min(box[2, 1], 2 * bounds[2][1])
+    norm = draw_peak_excess(above, objective, box.tolist())
+    if norm and (sheet := _sheet(objective, box)).size:
+        ideality, series, shunt = sheet
+        colours = _SHADES(norm(_excess(objective, ideality, series)))
+        surface = space.plot_surface(
+            ideality, shunt, series, facecolors=colours, shade=False, linewidth=0.25, alpha=0.9
+        )
+        surface.set_edgecolor("#8A7A30")
+        inside = family[((family >= box[:, 0]) & (family <= box[:, 1])).all(axis=1)]
+        space.plot(*inside.to_numpy().T[[0, 2, 1]], **_RIGHT_PEAK)
     for label, style in series_styles(points).items():
         x = np.atleast_2d(np.asarray(points[label], dtype=float)).T
-        space.plot(*x, **dots(style), markersize=3.5)
-        above.plot(x[0], x[1], label=plain(label), **dots(style), clip_on=False)
-    space.set(xlabel="Ideality n", ylabel=axis_label("resistance_series"), zlabel=axis_label("resistance_shunt"))
-    space.set(xlim=bounds[0], ylim=bounds[1], zlim=bounds[2])
-    space.zaxis.set_rotate_label(False)
-    space.zaxis.label.set_rotation(90)
-    space.locator_params(nbins=4)
-    space.view_init(22, -125)
-    space.set_box_aspect(None, zoom=0.92)
+        space.plot(*x[[0, 2, 1]], **dots(style), markersize=3.5)
+        above.plot(x[0], x[1], label=plain(label), **dots(style), markersize=3.5, clip_on=False)
     if ours:
-        above.plot(*ours, "*", color=DATA, markersize=11, label="fit_datasheet")
-    figure.legend(loc="outside upper center", ncols=7)
+        star: dict[str, Any] = {"color": DATA, "markersize": 14, "mfc": "white"}
+        above.plot(*ours[:2], "*", label="pvnb's own fit", **star)
+        if ours[2] <= box[2, 1]:
+            space.plot(ours[0], ours[2], ours[1], "*", **star)
+    space.set(xlabel="Ideality factor n", ylabel=axis_label("resistance_shunt"), zlabel=axis_label("resistance_series"))
+    space.set(xlim=box[0], ylim=box[2], zlim=box[1], title="The surface of exact solutions")
+    above.set_title("The same from above")
+    space.locator_params(nbins=4)
+    space.view_init(24, -52)
+    space.set_box_aspect(None, zoom=0.9)
+    figure.legend(*above.get_legend_handles_labels(), loc="outside lower center", ncols=8)
     return figure
+
+
+def _excess(objective: ThreePointObjective, ideality: Array, series: Array) -> Array:
+    """Of the peak power in per cent; NaN where no solution exists."""
+    shunt, excess = objective.exact_shunt(ideality, series), np.full(ideality.shape, np.nan)
+    if (exists := np.isfinite(shunt)).any():
+        excess[exists] = objective.solutions(np.stack([ideality, series, shunt], axis=-1)[exists]).peak_excess
+    return excess
+
+
+def _sheet(objective: ThreePointObjective, box: Array) -> Array:
+    """A mesh (3, rows, columns) of the surface in the box. It is steep in places, so steps are even along it."""
+    series, rows = np.linspace(box[1, 0], box[1, 1], 6000), []
+    for ideality in np.linspace(box[0, 0], box[0, 1], 31):
+        shunt = objective.exact_shunt(ideality, series)
+        inside = (shunt >= box[2, 0]) & (shunt <= box[2, 1])
+        if inside.sum() > 1:
+            path = np.array([series[inside], shunt[inside]])
+            length = np.cumsum([0, *np.hypot(*(np.diff(path) / np.ptp(box[1:], axis=1, keepdims=True)))])
+            even = np.linspace(0, length[-1], 25)
+            rows.append([np.full(25, ideality), *(np.interp(even, length, part) for part in path)])
+    return np.swapaxes(rows, 0, 1) if len(rows) > 1 else np.empty(0)
+
+
+def _with_right_peak(objective: ThreePointObjective) -> tuple[pd.DataFrame, list[float]]:
+    """(n, Rs, Rsh) of the solutions that peak where the datasheet says, and of the one that `fit_datasheet` picks."""
+    try:
+        fit = fit_datasheet(objective.datasheet)
+    except InputError:
+        return pd.DataFrame(columns=objective.names, dtype=float), []
+    return fit.family(members=300)[objective.names], [fit.model.parameters[name] for name in objective.names]
 
 
 @styled

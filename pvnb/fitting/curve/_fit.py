@@ -125,9 +125,7 @@ def fit_each(
         except InputError as error:
             reports[row] = error.message
 
-    names = parameter_names(int(diodes))
-    columns = [*names, "rmse", "rmse_residual", *KeyPoints.__annotations__]
-    columns += [f"{name}_{end}" for end in ("low", "high") for name in names if intervals]
+    columns = _columns(parameter_names(int(diodes)), intervals)
     numbers = np.full((len(labels), len(columns)), np.nan)
     for (length, _), group in groups.items():
         members, at_once = list(group), max(1, _POINTS_AT_ONCE // length // (1 if diodes == 1 else 8))
@@ -139,6 +137,17 @@ def fit_each(
                 reports[row] = NO_FIT if failed else warnings
     table = pd.concat([pd.DataFrame(labels, columns=_LABELS), pd.DataFrame(numbers, columns=columns)], axis=1)
     return table, [reports[row] for row in range(len(labels))]
+
+
+def row_of(fit: CurveFit) -> pd.DataFrame:
+    """As `fit_each` would give it, with intervals."""
+    labels = [getattr(fit.curve, name, fit.objective) for name in _LABELS]
+    return pd.DataFrame([[*labels, *_numbers(fit._fits, True)[0]]], columns=_LABELS + _columns(fit._fits.names, True))
+
+
+def _columns(names: list[str], intervals: bool) -> list[str]:
+    ends = [f"{name}_{end}" for end in ("low", "high") for name in names if intervals]
+    return [*names, "rmse", "rmse_residual", *KeyPoints.__annotations__, *ends]
 
 
 def checked_options(diodes: int, objective: str, bounds: Bounds | None) -> Array:

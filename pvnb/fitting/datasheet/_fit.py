@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pvnb._arrays import Array
 from pvnb._checks import check_number, check_whole, unknown
 from pvnb.device import Datasheet, DiodeModel
 from pvnb.device._conditions import BAND_GAP, BAND_GAP_SLOPE, at_conditions
@@ -17,6 +18,8 @@ from pvnb.fitting.datasheet._chosen_member import METHODS, NO_MEMBER, Choice
 from pvnb.fitting.datasheet._family import LEAST_SCALE, two_diode_member
 
 _NAMES = parameter_names(1)
+_REPEATED = ["cells_in_series", *COEFFICIENTS]
+_COLUMNS = [*_NAMES, *_REPEATED, "adjust", "model_beta_voc", "model_gamma_pmp"]
 
 
 class DatasheetFit:
@@ -124,20 +127,26 @@ def fit_rows(table: pd.DataFrame, method: str) -> tuple[pd.DataFrame, list[Repor
         except InputError as error:
             reports[row] = error.message
 
-    repeated = ["cells_in_series", *COEFFICIENTS]
-    columns = [*_NAMES, *repeated, "adjust", "model_beta_voc", "model_gamma_pmp"]
-    numbers = np.full((len(table), len(columns)), np.nan)
+    numbers = np.full((len(table), len(_COLUMNS)), np.nan)
     if sheets:
         choice = Choice(list(sheets.values()), method)
-        stated = np.array([[getattr(sheet, name) for name in repeated] for sheet in sheets.values()], float)
-        found = np.column_stack([choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp])
-        numbers[list(sheets)] = np.where(choice.failed[:, None], np.nan, found)
+        numbers[list(sheets)] = np.where(choice.failed[:, None], np.nan, _numbers(choice))
         for place, row in enumerate(sheets):
             reports[row] = NO_MEMBER if choice.failed[place] else choice.warnings(place)
-    fits = pd.DataFrame(numbers, table.index, columns).astype({"cells_in_series": "Int64"})
+    fits = pd.DataFrame(numbers, table.index, _COLUMNS).astype({"cells_in_series": "Int64"})
     if "name" in table:
         fits.insert(0, "name", table["name"].to_numpy())
     return fits, [reports[row] for row in range(len(table))]
+
+
+def row_of(fit: DatasheetFit) -> pd.DataFrame:
+    """As `fit_rows` would give it."""
+    return pd.DataFrame([[fit.datasheet.name, *_numbers(fit._choice)[0]]], columns=["name", *_COLUMNS])
+
+
+def _numbers(choice: Choice) -> Array:
+    stated = np.array([[getattr(sheet, name) for name in _REPEATED] for sheet in choice.sheets], float)
+    return np.column_stack([choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp])
 
 
 def _sheet_of(cells: dict[str, Any], method: str) -> Datasheet:

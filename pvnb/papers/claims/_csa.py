@@ -12,7 +12,8 @@ from pvnb.papers import rules
 from pvnb.papers._ledger import Ledger
 from pvnb.papers._objectives import ThreePointObjective
 from pvnb.papers._published import published, rounding_range
-from pvnb.papers.claims._common import DATASHEET_BOUNDS, TIMING, all_of, distinct_solutions
+from pvnb.papers.claims._common import TIMING, all_of, distinct_solutions
+from pvnb.papers.claims._settings import SETTINGS
 
 _HEADLINE = 1e-28
 _BUDGET = "its settings, which the paper does not state"
@@ -30,8 +31,7 @@ def csa_comparison(
     `variants` has our changed crows, by objective ("authors" or "corrected") and name. `wilcoxon` has the test's mean
     p for the finished runs, and then for their first guesses.
     """
-    paper = dict(runs=100, budget=1, device="kc200gt", population=20, awareness_probability=0.75, flight_length=2)
-    ledger = Ledger("04_csa_comparison", paper=paper | DATASHEET_BOUNDS, used=parameters)
+    ledger = Ledger("04_csa_comparison", paper=SETTINGS["csa_comparison"], used=parameters)
     _rerun(ledger, result, *wilcoxon)
     _diagnose(ledger, variants)
     _replay(ledger)

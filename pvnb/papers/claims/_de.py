@@ -13,6 +13,7 @@ from pvnb.papers._ledger import Ledger
 from pvnb.papers._objectives import CurveObjective
 from pvnb.papers._published import printed_interval, published, rounding_range
 from pvnb.papers.claims._common import DIODES, all_of
+from pvnb.papers.claims._settings import SETTINGS
 
 _GUESS = "the population size, F and CR, which the paper does not state"
 _ITERATIONS = {1: 20_000, 2: 30_000}
@@ -20,8 +21,7 @@ _ITERATIONS = {1: 20_000, 2: 30_000}
 
 def de_rtc_france(parameters: Mapping[str, Any], result: Mapping[int, Runs]) -> Ledger:
     """`result` has the trials with 1 and with 2 diodes."""
-    paper = dict(runs=30, budget=1, device="rtc_france", population=50, mutation=0.5, crossover=0.9)
-    ledger = Ledger("02_de_rtc_france", paper=paper, used=parameters)
+    ledger = Ledger("02_de_rtc_france", paper=SETTINGS["de_rtc_france"], used=parameters)
     _rerun(ledger, result, parameters["population"])
     _statistics(ledger, result)
     _replay(ledger)

@@ -12,6 +12,7 @@ from pvnb.papers._ledger import Ledger
 from pvnb.papers._objectives import ThreePointObjective
 from pvnb.papers._published import published, rounding_range
 from pvnb.papers.claims._common import DATASHEET_BOUNDS, DIODES, TIMING, all_of, distinct_solutions
+from pvnb.papers.claims._settings import SETTINGS
 
 _TABLES = {"kc200gt": ("4", "5"), "sq85": ("A1", "A3"), "st40": ("A2", "A4")}  # with one diode and with two
 _ALL_TABLES = "Tables 4, 5 and A1 to A4"
@@ -25,9 +26,7 @@ def lshade_multi_solution(
     parameters: Mapping[str, Any], result: Mapping[tuple[str, int], Runs], compared: Mapping[tuple[int, str], Runs]
 ) -> Ledger:
     """`result` has L-SHADE's runs by module and diodes, and `compared` all six algorithms' by diodes and method."""
-    paper = dict(runs=30, budget=1, device=None, population=50, population_two_diodes=80, memory=5, best_share=0.11)
-    bounds = DATASHEET_BOUNDS | {"saturation_current_bounds": [1e-12, 1e-6]}
-    ledger = Ledger("03_lshade_multi_solution", paper=paper | bounds, used=parameters)
+    ledger = Ledger("03_lshade_multi_solution", paper=SETTINGS["lshade_multi_solution"], used=parameters)
     _rerun(ledger, list(result.values()))
     _comparison(ledger, compared)
     _replay(ledger)
@@ -39,13 +38,14 @@ def _rerun(ledger: Ledger, result: list[Runs]) -> None:
     check = rules.same_count(180, 180, _ZERO, values)
     ledger.rerun("L-SHADE reaches an error below 1e-12 in every run", "Abstract", check, kind="headline")
     found = sum(distinct_solutions(runs.x, runs.fun, _ZERO) for runs in result)
-    rule = "below 1e-12, and distinct to four decimals"
-    check = rules.holds("180 solutions", f"{found} solutions", rule, found == len(values))
-    claim = "Three points do not determine the circuit: every run finds another"
+    solved = int((values < _ZERO).sum())  # whether all runs get there is the row above, and not these
+    rule, most = "most runs reach 1e-12, and those are distinct to four decimals", solved > len(values) / 2
+    check = rules.holds("180 solutions", f"{found} solutions", rule, most and found == solved)
+    claim = "Three points do not determine the circuit: each solution is another"
     ledger.rerun(claim, "Abstract, Conclusion", check, kind="headline")
 
     theirs = np.concatenate([published(f"lshade_table{n}").ideality for pair in _TABLES.values() for n in pair])
-    ours = np.concatenate([np.where(runs.fun < _ZERO, runs.x[:, 0], np.nan) for runs in result])
+    ours = np.concatenate([runs.x[:, 0] for runs in result])[values < _ZERO] if most else [np.nan]
     ledger.rerun("How the solutions' ideality factors scatter", _ALL_TABLES, rules.same_spread(theirs, ours))
 
 

@@ -9,6 +9,7 @@ from pvnb.papers import rules
 from pvnb.papers._ledger import Ledger
 from pvnb.papers._objectives import CurveObjective
 from pvnb.papers._published import published, rounding_range
+from pvnb.papers.claims._settings import SETTINGS
 
 _TOTAL = "0.0505855"
 _GUESS = "the starts, steps and bounds, which the paper does not state"
@@ -18,8 +19,7 @@ def pattern_search_double_diode(
     parameters: Mapping[str, Any], result: Runs, optimum: float, temperature: float
 ) -> Ledger:
     """`optimum` is the least summed error, and `temperature` (°C) the one at which Table I best gives Table II."""
-    paper = dict(runs=100, budget=1, device="rtc_france", step=0.1, shrink=0.5, tolerance=1e-10)
-    ledger = Ledger("05_pattern_search_double_diode", paper=paper, used=parameters)
+    ledger = Ledger("05_pattern_search_double_diode", paper=SETTINGS["pattern_search_double_diode"], used=parameters)
     total, low, high = float(_TOTAL), result.fun.min(), result.fun.max()
 
     claim, check = f"Pattern search fits two diodes, to a summed error of {_TOTAL} A", rules.below(total, low)

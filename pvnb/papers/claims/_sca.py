@@ -12,13 +12,13 @@ from pvnb.papers import rules
 from pvnb.papers._ledger import Ledger
 from pvnb.papers._objectives import ThreePointObjective
 from pvnb.papers._published import published, rounding_range
-from pvnb.papers.claims._common import DATASHEET_BOUNDS, TIMING, all_of, distinct_solutions
+from pvnb.papers.claims._common import TIMING, all_of, distinct_solutions
+from pvnb.papers.claims._settings import SETTINGS
 
 
 def sca_datasheet(parameters: Mapping[str, Any], result: Runs, as_printed: Callable[..., Array]) -> Ledger:
     """`result` has the runs on the authors' objective. `as_printed(n, rs, rsh)` is the objective with its misprint."""
-    paper = dict(runs=100, budget=1, device="kc200gt", population=20, stall=1000) | DATASHEET_BOUNDS
-    ledger = Ledger("01_sca_datasheet", paper=paper, used=parameters)
+    ledger = Ledger("01_sca_datasheet", paper=SETTINGS["sca_datasheet"], used=parameters)
     _rerun(ledger, result)
     _replay(ledger, as_printed)
     _prose(ledger)

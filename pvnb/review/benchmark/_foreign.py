@@ -48,10 +48,13 @@ class _Referee:
 def run_foreign(
     optimizer: Optimizer, function: Objective, box: Array, runs: int, seed: int, budget: int
 ) -> tuple[Runs, Conduct]:
-    found, outside, claimed = [], 0, np.inf
+    found: list[Runs] = []
+    outside, claimed = 0, np.inf
     for rng in np.random.default_rng(seed).spawn(runs):
         search = Search(function, box, 1, rng, budget)
-        referee = _Referee(search)
+        if search.watcher:  # the runs of one optimiser count as one search
+            search.watcher(found, len(found) / runs)
+        search.watcher, referee = None, _Referee(search)
         with contextlib.suppress(_BudgetSpent):
             answer = optimizer(referee, box.copy(), budget, rng)
             claimed = min(claimed, float(answer)) if isinstance(answer, float | int) else claimed

@@ -1,0 +1,86 @@
+"""Symbols, headings and quantities as people write them."""
+
+import math
+import re
+
+from pvnb.device._model import base_name
+
+_PARAMETERS = {
+    "photocurrent": ("Photocurrent", "Iph", "A"),
+    "saturation_current": ("Saturation current", "I₀", "A"),
+    "ideality": ("Ideality factor", "n", ""),
+    "resistance_series": ("Series resistance", "Rs", "Ω"),
+    "resistance_shunt": ("Shunt resistance", "Rsh", "Ω"),
+}
+_HEADINGS = {
+    "i_sc": ("Short-circuit current Isc", "A"),
+    "v_oc": ("Open-circuit voltage Voc", "V"),
+    "i_mp": ("Current at the peak Imp", "A"),
+    "v_mp": ("Voltage at the peak Vmp", "V"),
+    "p_mp": ("Peak power Pmp", "W"),
+    "fill_factor": ("Fill factor", ""),
+    "cells_in_series": ("Cells in series", ""),
+    "alpha_sc": ("α of Isc", "A/K"),
+    "beta_voc": ("β of Voc", "V/K"),
+    "gamma_pmp": ("γ of Pmp", "%/K"),
+    "peak_excess": ("Peak power too high by", "%"),
+    "rmse": ("RMSE of the solved current", "A"),
+    "rmse_residual": ("RMSE of the residual", "A"),
+}
+_PER_AREA = {"A": "A/cm²", "mA": "mA/cm²", "W": "W/cm²", "mW": "mW/cm²", "Ω": "Ω cm²"}
+_PREFIXES = {"f": -15, "p": -12, "n": -9, "µ": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9}
+_TYPED = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) *([fpnµmkMG]?)")
+
+
+def symbol(parameter: str) -> str:
+    """Such as "I₀₂" for "saturation_current_2"."""
+    base = base_name(parameter)
+    return _PARAMETERS[base][1] + parameter[len(base) + 1 :].translate(str.maketrans("23", "₂₃"))
+
+
+def per_area(unit: str, current_unit: str) -> str:
+    """For a current density, powers and resistances are per area too."""
+    return unit if current_unit == "A" else _PER_AREA.get(unit, unit)
+
+
+def unit_of(parameter: str, current_unit: str = "A") -> str:
+    return per_area(_PARAMETERS[base_name(parameter)][2], current_unit)
+
+
+def axis_label(parameter: str, current_unit: str = "A") -> str:
+    """Such as "Rs (Ω)"."""
+    return _with_unit(symbol(parameter), unit_of(parameter, current_unit))
+
+
+def in_words(parameter: str) -> str:
+    return f"{_PARAMETERS[base_name(parameter)][0]} {symbol(parameter)}"
+
+
+def heading(name: object, current_unit: str = "A") -> object:
+    """One of pvnb's own names in words, with its unit. Anything else stays as it is."""
+    if isinstance(name, str) and re.sub("_[23]$", "", name) in _PARAMETERS:
+        return _with_unit(in_words(name), unit_of(name, current_unit))
+    words, unit = _HEADINGS.get(str(name), ("", ""))
+    return _with_unit(words, per_area(unit, current_unit)) if words else name
+
+
+def quantity(value: float, unit: str = "", digits: int = 4) -> str:
+    """Such as "53.72 Ω" or "323 nA"."""
+    if math.isinf(value):
+        return f"∞ {unit}".strip()
+    power = 3 * math.floor(math.log10(abs(float(f"{value:.{digits}g}"))) / 3) if value and math.isfinite(value) else 0
+    prefix = next((name for name, own in _PREFIXES.items() if own == power), None)
+    if not unit or prefix is None or 0.1 <= abs(value) < 1:
+        return f"{value:.{digits}g} {unit}".strip()
+    return f"{value / 10**power:.{max(digits, 3)}g} {prefix}{unit}"
+
+
+def typed_quantity(text: str, unit: str) -> float | None:
+    """The reverse of `quantity`. Without a prefix, a number is in `unit`."""
+    plain = text.strip().replace(",", ".").replace("μ", "µ").replace("u", "µ").removesuffix(unit).strip()
+    found = _TYPED.fullmatch(plain)
+    return float(found[1]) * 10.0 ** _PREFIXES[found[2]] if found else None
+
+
+def _with_unit(words: str, unit: str) -> str:
+    return f"{words} ({unit})" if unit else words
