@@ -13,6 +13,7 @@ from nbformat import NotebookNode
 
 from pvnb.batch._folder import FORMAT_VERSION, PAGE, RECORD
 from pvnb.batch._job import Job, package_versions
+from pvnb.batch._notice import add_notice
 from pvnb.batch._outputs import carried_by
 from pvnb.batch.check._files import page_digest
 from pvnb.batch.check._machine import this_machine
@@ -21,6 +22,7 @@ from pvnb.batch.check._scratch import copy_of_inputs
 from pvnb.batch.kernel._children import Children
 from pvnb.batch.kernel._kernel import run_cells, with_parameters
 from pvnb.batch.parameters._inputs import digest_of
+from pvnb.batch.report._chapters import cover_of
 from pvnb.batch.report._pages import notebook_page
 from pvnb.errors import InputError
 from pvnb.files._writing import distinct_names, write_atomically
@@ -48,6 +50,7 @@ def execute_here(job: Job, folder: Path, children: Children, on_cell: Callable[[
 def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], None]) -> dict[str, Any]:
     started = time.perf_counter()
     notebook = with_parameters(nbformat.reads(job.source, 4), job.injected)
+    add_notice(notebook, job.parameters, job.defaults)
     error = run_cells(notebook, folder, children, job.timeout, on_cell)
     seconds = round(time.perf_counter() - started, 2)
     machine = notebook.metadata.setdefault("pvnb", {})["machine"] = this_machine(notebook)
@@ -60,8 +63,9 @@ def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], No
             error = f"The check with nbval failed.\n{finding}"
         else:
             counts = {"compared": finding.compared, "left_out": dict(+finding.left_out)}
-    page = notebook_page(notebook, job.notebook).encode()
+    page = notebook_page(notebook, job.notebook, "../" * (1 + job.name.count("/")) + "index.html").encode()
     write_atomically(folder / PAGE, page)
+    outputs = _save_outputs(notebook, folder)
     record = {
         "format_version": FORMAT_VERSION,
         "notebook": job.notebook,
@@ -76,7 +80,8 @@ def execute(job: Job, folder: Path, children: Children, on_cell: Callable[[], No
         "packages": package_versions(),
         "machine": machine,
         "page": page_digest(page),
-        **_save_outputs(notebook, folder),
+        "cover": cover_of(notebook, outputs["figures"]),
+        **outputs,
     }
     write_atomically(folder / RECORD, json.dumps(record, indent=1))
     return record

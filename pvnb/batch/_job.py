@@ -13,6 +13,7 @@ from typing import Any
 import nbformat
 
 from pvnb.batch._notebooks import BUNDLED, code_cells, read_notebook
+from pvnb.batch._notice import TAG
 from pvnb.batch.parameters._declared import declared_parameters, parameter_named
 from pvnb.batch.parameters._inputs import Finder, Input
 
@@ -44,8 +45,10 @@ class Template:
         for cell in notebook.cells:
             if cell.cell_type == "code":
                 cell.update(outputs=[], execution_count=None)
-        # Left by an earlier run, this cell would override the defaults unseen.
-        notebook.cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", ())]
+        # Left by an earlier run, these cells would override the defaults unseen, and describe that run.
+        notebook.cells = [
+            cell for cell in notebook.cells if not {"injected-parameters", TAG} & set(cell.metadata.get("tags", ()))
+        ]
         self._source, self._code = nbformat.writes(notebook), [cell.source for cell in code_cells(notebook)]
         self._cost = notebook.metadata.get("pvnb", {}).get("relative_cost", 0)
         self._defaults = {name: parameter.default for name, parameter in self.declared.items()}

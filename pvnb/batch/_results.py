@@ -31,7 +31,7 @@ class Results:
 
     def __init__(self, folder: Path) -> None:
         marker = read_versioned(folder / MARKER)
-        self.folder, self._kind = folder, marker["kind"]
+        self.folder, self._kind, self._given = folder, marker["kind"], marker["runs"]
         self._records = {run: _record(folder / run, given) for run, given in marker["runs"].items()}
         records = self._records.values()
         self._parameters = _columns([name for r in records for name in r["parameters"]], "parameter", _OWN_COLUMNS)

@@ -2,15 +2,21 @@
 
 import copy
 import html
+import re
 import threading
 from functools import cache
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import jinja2
+from markupsafe import Markup
 from nbformat import NotebookNode
 
+from pvnb._html import unbroken
+
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("pvnb.batch.report"), autoescape=True, trim_blocks=True)
+_TEMPLATES.filters["unbroken"] = lambda text: Markup(unbroken(str(text)))
 _ONE_AT_A_TIME = threading.Lock()  # the exporter keeps state
 
 
@@ -18,7 +24,7 @@ def render(template: str, **values: Any) -> str:
     return _TEMPLATES.get_template(template).render(**values)
 
 
-def notebook_page(notebook: NotebookNode, title: str) -> str:
+def notebook_page(notebook: NotebookNode, title: str, back: str) -> str:
     """Never fails: the page is only a view, and the run is worth keeping without it."""
     try:
         with _ONE_AT_A_TIME:
@@ -27,7 +33,14 @@ def notebook_page(notebook: NotebookNode, title: str) -> str:
         reason = html.escape(f"{type(error).__name__}: {error}"[:300])
         link = f'<a href="{quote(title)}">{html.escape(title)}</a>'
         body = f"<p>This page could not be made ({reason}). The run is not affected: open {link} in JupyterLab.</p>"
-    return render("notebook.html", title=title, body=body)
+    sections: list[tuple[str, str]] = []
+
+    def anchored(heading: re.Match[str]) -> str:
+        sections.append((f"section-{len(sections) + 1}", re.sub("<[^>]*>", "", heading[1])))
+        return f'<h2 id="{sections[-1][0]}">{heading[1]}</h2>'
+
+    body = re.sub("<h2>(.*?)</h2>", anchored, body)
+    return render("notebook.html", title=title, body=body, back=back, sections=sections)
 
 
 def _visible(notebook: NotebookNode) -> NotebookNode:
@@ -41,32 +54,13 @@ def _visible(notebook: NotebookNode) -> NotebookNode:
 
 @cache
 def _exporter() -> Any:
-    from latex2mathml.converter import convert
     from nbconvert import HTMLExporter
-    from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 
-    def mathml(latex: str, display: str) -> str:
-        try:
-            return convert(latex, display=display)
-        except Exception:  # it has an exception class for each kind of slip, and no common base
-            return f"<code>{html.escape(latex)}</code>"
-
-    class Renderer(IPythonRenderer):
-        def block_math(self, body: str) -> str:
-            return mathml(body, "block")
-
-        def inline_math(self, body: str) -> str:
-            return mathml(body, "inline")
-
-        def link(self, text: str, url: str, title: str | None = None) -> str:
-            """A file beside the notebook is not beside its page."""
-            return super().link(text, url, title) if url.startswith(("http", "#")) else text
-
-    def markdown(source: str) -> str:
-        return MarkdownWithMath(renderer=Renderer(escape=False, exclude_anchor_links=True)).render(source)
+    from pvnb.batch.report._markdown import markdown
 
     return HTMLExporter(
         template_name="basic",
+        raw_template=Path(__file__).with_name("templates").joinpath("cells.html").read_text(encoding="utf-8"),
         filters={"markdown2html": markdown},
         exclude_input_prompt=True,
         exclude_output_prompt=True,

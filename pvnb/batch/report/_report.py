@@ -5,10 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from pvnb.batch._folder import PAGE
-from pvnb.batch._results import Results, load_results, scoreboard
+from pvnb.batch._results import Results, load_results
+from pvnb.batch.report._chapters import chapters
 from pvnb.batch.report._pages import render
 from pvnb.files._writing import csv_text, write_atomically
 from pvnb.fitting._status import tally
+from pvnb.papers._ledger import count_in_words
 
 _ORDER = {"failed": 0, "missing": 1, "ok": 2}
 
@@ -29,19 +31,20 @@ def _index(results: Results, plot: str) -> str:
     )
     fixed = [name for name in results._parameters.values() if is_sweep and name not in results._swept]
     notebooks = dict.fromkeys(record["notebook"] for record in results._records.values() if "notebook" in record)
-    verdicts = results.claims.groupby(["notebook", "claim"], sort=False).verdict.value_counts().unstack(fill_value=0)
+    verdicts = (
+        results.claims.groupby(["notebook", "claim", "kind"], sort=False).verdict.value_counts().unstack(fill_value=0)
+    )
+    headlines = results.claims[results.claims.kind == "headline"]
     return render(
         "index.html",
-        title=f"Sweep of {', '.join(notebooks) or 'a notebook'}" if is_sweep else "Run of pvnb's notebooks",
+        title=f"Sweep of {', '.join(notebooks) or 'a notebook'}" if is_sweep else "Results",
         is_sweep=is_sweep,
         tally=tally(summary),
         runs=runs,
-        records=results._records,
         columns=columns,
         fixed={name: summary[name].dropna().tolist()[0] for name in fixed if summary[name].notna().any()},
-        scoreboard=scoreboard(results.claims),
-        headlines=results.claims.query("kind == 'headline'").to_dict("records"),
-        differing=results.claims.query("kind == 'detail' and verdict == 'differs'").to_dict("records"),
+        headlines=count_in_words(headlines).replace("_", " ") if len(headlines) else "",
+        chapters=[] if is_sweep else chapters(results),
         verdicts=verdicts,
         plot=plot,
         page=PAGE,
