@@ -27,7 +27,7 @@ def lab(folder: Path, options: Sequence[str]) -> int:
         command.append("--allow-root")  # as in a container, where there is no other user
     # This environment's kernel goes before a "python3" that the user has registered.
     environment = os.environ | {"JUPYTER_PREFER_ENV_PATH": "1"}
-    # Its pop-up about news would cover the panels.
+    # These let sliders move while a cell runs, and drop a pop-up about news that would cover them.
     settings = [str(Path(__file__).with_name("lab_settings")), os.environ.get("JUPYTER_CONFIG_PATH")]
     environment["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, settings))
     if sys.platform == "win32":

@@ -3,7 +3,6 @@
 Each output carries its data in its metadata, where `pvnb run` finds it. A notebook therefore writes no files itself.
 """
 
-import base64
 import html
 from collections.abc import Mapping
 from typing import Any
@@ -13,7 +12,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from pvnb._html import keep_numbers_whole
-from pvnb.display._style import picture
+from pvnb.display._style import for_notebook, picture
 from pvnb.display._words import heading
 from pvnb.files._writing import csv_text
 
@@ -56,7 +55,7 @@ def show_table(
 def show_figure(figure: Figure, name: str, caption: str) -> None:
     """Show a figure under its caption. `pvnb run` saves it as `name`.png."""
     publish({"text/html": PLAIN_TEXT.format(f"<p><b>{html.escape(caption)}</b></p>"), "text/plain": caption})
-    publish({"image/png": base64.b64encode(picture(figure)).decode(), "text/plain": f"<{name}>"}, figure=name)
+    publish({"image/png": for_notebook(picture(figure)), "text/plain": f"<{name}>"}, figure=name)
 
 
 def _is_counted(table: pd.DataFrame) -> bool:

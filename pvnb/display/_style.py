@@ -1,6 +1,8 @@
 """One look for every figure: published is orange, dashed or hollow; ours is blue and solid; data are black."""
 
+import base64
 import io
+import threading
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from PIL import Image
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 PUBLISHED, REPRODUCED, DATA = "#D55E00", "#0072B2", "#000000"
@@ -16,22 +19,30 @@ COLOURS = [REPRODUCED, "#009E73", "#CC79A7", "#56B4E9", "#E69F00", "#555555"]
 MARKERS = "os^vDP"
 _DASHES = ["-", "-.", ":"]
 
-styled = mpl.rc_context(
-    {
-        "figure.dpi": 100,
-        "figure.constrained_layout.use": True,
-        "font.size": 9.5,
-        "axes.titlesize": 10,
-        "axes.grid": True,
-        "axes.axisbelow": True,
-        "axes.spines.top": False,
-        "axes.spines.right": False,
-        "grid.color": "#E4E4E4",
-        "legend.fontsize": 8.5,
-        "legend.edgecolor": "none",
-        "lines.markersize": 4.5,
-    }
-)
+_LOOK: dict[Any, Any] = {
+    "figure.dpi": 100,
+    "figure.constrained_layout.use": True,
+    "font.size": 9.5,
+    "axes.titlesize": 10,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#E4E4E4",
+    "legend.fontsize": 8.5,
+    "legend.edgecolor": "none",
+    "lines.markersize": 4.5,
+}
+_DRAWING = threading.RLock()  # a slider may move while a cell draws, and matplotlib is not safe for threads
+
+
+@contextmanager
+def _styling() -> Iterator[None]:
+    with _DRAWING, mpl.rc_context(_LOOK):
+        yield
+
+
+styled = _styling()
 
 
 def plain(text: object) -> str:
@@ -80,3 +91,10 @@ def picture(figure: Figure, kind: str = "png") -> bytes:
     with missing_glyphs_allowed():
         figure.savefig(content, format=kind, dpi=figure.dpi, metadata={"Software": None} if kind == "png" else None)
     return content.getvalue()
+
+
+def for_notebook(png: bytes) -> str:
+    """In base64, and with 256 colours, which makes it a third of the size."""
+    small = io.BytesIO()
+    Image.open(io.BytesIO(png)).convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE).save(small, "png")
+    return base64.b64encode(small.getvalue()).decode()

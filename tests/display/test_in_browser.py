@@ -56,7 +56,7 @@ def test_the_first_slider_moves_while_the_search_is_running(open_notebook):
     keep_picture(page, "first_slider")
     page.get_by_role("button", name="Reset").first.click()
     expect(page.get_by_text("No physical Rsh exists here")).to_be_hidden()
-    expect(page.get_by_text("(ipykernel) | Busy")).to_be_visible()
+    expect(page.get_by_text(re.compile(r"(The crows|The other four|The variants): \d+%"))).to_be_attached()
     assert not page.get_by_text("Jupyter news").count()
 
 

@@ -4,8 +4,6 @@ Panels use `observe` and an Image widget. `interact` and Output widgets flicker,
 A redraw finishes inside the handler, so the browser holds back a slider's later values and no stale frames queue up.
 """
 
-import base64
-import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -15,11 +13,11 @@ from typing import Any
 import ipywidgets as widgets
 import numpy as np
 from IPython.display import display
-from PIL import Image
 
 from pvnb.device._model import UNITS, base_name
-from pvnb.display._front_end import in_jupyterlab
+from pvnb.display._front_end import answer_while_busy, in_jupyterlab
 from pvnb.display._show import PLAIN_TEXT
+from pvnb.display._style import for_notebook
 from pvnb.display._words import quantity, symbol, typed_quantity
 from pvnb.display.panels import _markup
 from pvnb.display.panels._sliders import has_readout, is_snap, set_value
@@ -61,6 +59,8 @@ class Panel:
         lines[-1] += [self.controls["reset"], self._busy]
         boxes = [widgets.Box(line, layout={"flex_flow": "row wrap"}) for line in lines]
         self._box.children = [*boxes, self._picture, self._numbers, self._message, self._details, self._style]
+        for control in (*self.controls.values(), *self._readouts.values()):
+            answer_while_busy(control)
         for name, control in valued.items():
             control.observe(partial(self._on_change, name), "value")
         with np.errstate(all="ignore"):
@@ -151,9 +151,7 @@ class Panel:
     def _ipython_display_(self) -> None:
         live, still = {_WIDGET: self._box._repr_mimebundle_()[_WIDGET]}, {"text/plain": "<a panel with sliders>"}
         if self._picture.value:
-            compressed = io.BytesIO()
-            Image.open(io.BytesIO(self._picture.value)).save(compressed, "png")
-            still["image/png"] = base64.b64encode(compressed.getvalue()).decode()
+            still["image/png"] = for_notebook(self._picture.value)
         self._style.value = f"<style>{_markup.STYLE} {_markup.HIDE_STILL * in_jupyterlab()}</style>"
         for bundle in [*([live, still] if in_jupyterlab() else [live | still]), {"text/html": _markup.NOTE}]:
             display(bundle, raw=True)
