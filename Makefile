@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test quick lint lab refresh seeds benchmark lowest
+.PHONY: run test quick lint lab refresh seeds benchmark lowest book
 
 run: $(READY)  ## rerun the five papers into results/
 	$(BIN)/pvnb run
@@ -31,6 +31,13 @@ seeds: $(READY)  ## the five papers over ten seeds, into results/reference/
 
 benchmark: $(READY)  ## every speed figure beside its peer; options go in WITH
 	$(BIN)/python -m benchmarks $(WITH)
+
+book: .venv/.book  ## the notebooks and the manual as a static site, in results/book/
+	$(BIN)/python .ci/book/build.py
+
+.venv/.book: $(READY)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[book]'
+	touch $@
 
 lowest:  ## the quick tests and every notebook, on the oldest versions that pyproject.toml allows
 	$(PYTHON) .ci/lowest.py $(WITH)

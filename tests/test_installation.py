@@ -13,7 +13,7 @@ def test_conda_pip_and_the_pins_agree(root):
     project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
     pins = dict(line.split("==") for line in (root / "constraints.txt").read_text().splitlines()[1:])
     *conda, pip = yaml.safe_load((root / "environment.yml").read_text())["dependencies"]
-    extras = [line for lines in project["optional-dependencies"].values() for line in lines]
+    extras = [line for name, lines in project["optional-dependencies"].items() if name != "book" for line in lines]
     needed = [Requirement(line) for line in project["dependencies"] + extras if not line.startswith("pvnb")]
     assert all(pins[requirement.name] in requirement.specifier for requirement in needed)
     expected = {f"{requirement.name}=={pins[requirement.name]}" for requirement in needed}

@@ -1,0 +1,34 @@
+"""Sphinx's settings for the book."""
+
+import re
+from typing import Any
+
+from docutils import nodes
+
+project = html_title = "pvnb"
+extensions = ["myst_nb", "sphinx-mathjax-offline"]
+myst_enable_extensions = ["amsmath", "dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+nb_execution_mode = "off"
+nb_code_prompt_show, nb_code_prompt_hide = "Show the code", "Hide the code"
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "use_fullscreen_button": False}
+html_static_path, html_css_files = ["static"], ["book.css"]
+html_show_copyright = html_copy_source = False
+
+
+def keep_numbers_whole(_app: Any, page: nodes.document, _name: str) -> None:
+    """No line may end inside an exponent."""
+    for text in list(page.findall(nodes.Text)):
+        parts = re.split(r"(\d[\d.]*[eE][-+]\d+)", str(text))
+        if len(parts) > 1 and isinstance(text.parent, nodes.paragraph | nodes.strong):
+            pieces = [
+                nodes.inline(part, part, classes=["whole"]) if k % 2 else nodes.Text(part)
+                for k, part in enumerate(parts)
+            ]
+            text.parent.replace(text, pieces)
+
+
+def setup(app: Any) -> None:
+    app.connect("doctree-resolved", keep_numbers_whole)
