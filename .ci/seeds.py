@@ -8,7 +8,7 @@ import pandas as pd
 import pvnb
 from pvnb.batch._notebooks import find_notebook, paper_notebooks
 from pvnb.files._writing import csv_text, write_atomically
-from pvnb.papers._ledger import VERDICTS
+from pvnb.papers._ledger import VERDICTS, claims_of_papers
 
 RESULTS = Path(__file__).parent.parent / "results"
 
@@ -18,7 +18,7 @@ def main(names: list[str]) -> None:
     sweeps = [pvnb.sweep(path, {"seed": range(10)}, out=RESULTS / f"seeds-{path.stem}") for path in paths]
     if any((sweep.summary.status != "ok").any() for sweep in sweeps):
         sys.exit("A run failed, so nothing was replaced.")
-    claims = pd.concat([sweep.claims for sweep in sweeps])
+    claims = claims_of_papers(pd.concat([sweep.claims for sweep in sweeps]))
     counts = pd.get_dummies(claims.verdict).reindex(columns=VERDICTS[:3], fill_value=0)
     table = counts.groupby([claims[name].to_numpy() for name in ("notebook", "claim", "source")], sort=False).sum()
     table = table.reset_index(names=["notebook", "claim", "source"])
