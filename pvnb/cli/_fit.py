@@ -13,8 +13,8 @@ from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option, 
 from pvnb.cli._summaries import curve_summary
 from pvnb.device._misfit import OBJECTIVES
 from pvnb.errors import InputError
-from pvnb.files._curves import Reading
 from pvnb.files._fits import SUFFIXES
+from pvnb.files.curves._read import Reading
 from pvnb.fitting.curve._fit import checked_options
 
 

@@ -13,9 +13,9 @@ from tqdm import tqdm
 
 from pvnb.device import Curve
 from pvnb.errors import InputError, Message, gravest_first
-from pvnb.files._curves import Reading, curves_in
 from pvnb.files._fits import holds_fits
-from pvnb.files._text import read_bytes
+from pvnb.files.curves._read import Reading, curves_in
+from pvnb.files.tables._text import read_bytes
 from pvnb.fitting._status import Report
 from pvnb.fitting.curve._fit import fit_each
 

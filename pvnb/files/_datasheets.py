@@ -9,9 +9,9 @@ import pandas as pd
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED
 from pvnb.errors import CodedWarning, InputError, warn_about
 from pvnb.files._headings import split_unit
-from pvnb.files._numbers import Cell
-from pvnb.files._table import Rows, cell_at, cell_text, read_tables, transposed
-from pvnb.files._text import read_bytes
+from pvnb.files.tables._delimited import Rows, cell_at, cell_text, read_tables, transposed
+from pvnb.files.tables._numbers import Cell
+from pvnb.files.tables._text import read_bytes
 
 _VOC, _ISC = "([vu]oc|opencircuitvoltage)", "(isc|shortcircuitcurrent)"
 _PEAK, _AT_PEAK = "(mpp?|pm|max|pmax)", "(max(imum)?power(point)?|mpp|pmax)"

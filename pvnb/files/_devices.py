@@ -11,7 +11,7 @@ from pvnb._checks import unknown
 from pvnb.device import Curve, Datasheet, load_curve, load_datasheet
 from pvnb.device._catalog import CURVES, DATASHEETS
 from pvnb.errors import InputError
-from pvnb.files._curves import read_curves
+from pvnb.files.curves._read import read_curves
 
 _Built = TypeVar("_Built")
 

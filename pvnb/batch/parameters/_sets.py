@@ -15,7 +15,7 @@ from pvnb.batch._job import Template
 from pvnb.batch.parameters._declared import Typed
 from pvnb.batch.parameters._yaml import parse_yaml
 from pvnb.errors import InputError
-from pvnb.files._text import decode, read_bytes
+from pvnb.files.tables._text import decode, read_bytes
 
 MAX_RUNS = 20_000
 Sets = str | os.PathLike[str] | Sequence[Mapping[str, Any]] | None

@@ -16,10 +16,10 @@ from pvnb.display.panels._sliders import look
 from pvnb.display.plots._curves import key_point_texts
 from pvnb.display.plots._fits import plot_fit
 from pvnb.errors import CodedWarning, InputError, gravest_first, option
-from pvnb.files._curves import Reading, curves_in
 from pvnb.files._fits import fits_as_csv
-from pvnb.files._text import read_bytes
 from pvnb.files._writing import safe_name
+from pvnb.files.curves._read import Reading, curves_in
+from pvnb.files.tables._text import read_bytes
 from pvnb.fitting import fit_curve
 from pvnb.fitting._status import with_status
 from pvnb.fitting.curve._fit import CurveFit, row_of

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from pvnb._arrays import Array
-from pvnb.files._blocks import Block
 from pvnb.files._headings import Heading, words
+from pvnb.files.curves._blocks import Block
 
 Column = str | int | None
 

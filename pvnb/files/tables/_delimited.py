@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pvnb.errors import InputError
-from pvnb.files._numbers import Cell, looks_numeric, with_numbers
-from pvnb.files._text import MAX_BYTES, decode
+from pvnb.files.tables._numbers import Cell, looks_numeric, with_numbers
+from pvnb.files.tables._text import MAX_BYTES, decode
 
 Rows = list[list[Cell]]
 

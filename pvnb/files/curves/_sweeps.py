@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from pvnb._arrays import Array
-from pvnb.files._blocks import Block
 from pvnb.files._headings import words
-from pvnb.files._table import cell_at, cell_text
+from pvnb.files.curves._blocks import Block
+from pvnb.files.tables._delimited import cell_at, cell_text
 from pvnb.fitting.curve._usable_points import rises
 
 _ID_WORDS = "id curve sweep scan sample device cell pixel name module direction channel cycle label run"

@@ -9,8 +9,8 @@ import numpy as np
 from pvnb._arrays import Array
 from pvnb.device._units import parse_unit
 from pvnb.files._headings import Heading, read_heading
-from pvnb.files._numbers import Cell
-from pvnb.files._table import Rows, cell_at, cell_text
+from pvnb.files.tables._delimited import Rows, cell_at, cell_text
+from pvnb.files.tables._numbers import Cell
 
 _WITH_UNIT = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)\s*([mµμunpk]?[AV]\S*)")
 

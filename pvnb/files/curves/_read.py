@@ -15,12 +15,12 @@ from pvnb.device._curve import MIN_POINTS
 from pvnb.device._model import check_temperature
 from pvnb.device._units import parse_unit
 from pvnb.errors import CodedWarning, InputError, gravest_first, option, warn_about
-from pvnb.files._blocks import Block, find_blocks
 from pvnb.files._headings import split_unit
-from pvnb.files._pairs import Column, bare_pair, named_pairs
-from pvnb.files._sweeps import by_direction, by_id, generating_positive
-from pvnb.files._table import Rows, cell_at, read_tables, transposed
-from pvnb.files._text import read_bytes
+from pvnb.files.curves._blocks import Block, find_blocks
+from pvnb.files.curves._pairs import Column, bare_pair, named_pairs
+from pvnb.files.curves._sweeps import by_direction, by_id, generating_positive
+from pvnb.files.tables._delimited import Rows, cell_at, read_tables, transposed
+from pvnb.files.tables._text import read_bytes
 
 _FEWEST_TO_FIT = 6
 _OVERFLOW = 1e30  # instruments write 9.9e37 for a reading out of range

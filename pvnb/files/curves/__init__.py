@@ -1,0 +1,1 @@
+"""Finding the I-V curves in those rows."""

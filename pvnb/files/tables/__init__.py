@@ -1,0 +1,1 @@
+"""Any file that pvnb reads, as rows of numbers and texts."""
