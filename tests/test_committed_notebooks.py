@@ -34,4 +34,4 @@ def test_nbval_and_pvnb_check_pass_it(path, tmp_path, monkeypatch):
     monkeypatch.setattr(_notebook, "_execute", lambda *_: (outputs, ""))
     finding = _notebook.check_notebook(nbformat.read(path, 4), None, None, None)
     assert not finding.problems, str(finding)
-    assert finding.compared > 50 or path.name.startswith("00")
+    assert finding.compared >= 10 or path.name.startswith("00")

@@ -14,6 +14,7 @@ from pvnb.papers._ledger import changed_settings, count_in_words
 from pvnb.papers.claims._settings import SETTINGS
 
 _COLOURS = {"reproduced": "#0072B2", "differs": "#D55E00"}
+_BY_CHANCE = "This verdict changes with the seed. The evidence from our own runs, below, has this run's."
 _TITLES = {
     "headline": "The paper's headlines",
     "detail": "Its details",
@@ -38,8 +39,12 @@ def show_changes(notebook: str, used: Mapping[str, Any]) -> None:
 def show_verdicts(ledger: Ledger) -> None:
     """Show each verdict, the headlines first. This output has no raw draws, so nbval can compare it anywhere."""
     page, lines = "", []
-    for kind, claims in ledger.table().groupby("kind", sort=False):
-        title = f"{_TITLES[str(kind)]}: {count_in_words(claims)}"
+    everything = ledger.table()
+    by_chance = everything.claim.isin(ledger._by_chance) & (everything.verdict != "other_settings")
+    everything.loc[by_chance, ["verdict", "note"]] = "varies", _BY_CHANCE
+    for kind, claims in everything.groupby("kind", sort=False):
+        varying = (claims.verdict == "varies").sum()
+        title = f"{_TITLES[str(kind)]}: {count_in_words(claims)}" + f", {varying} varying with the seed" * bool(varying)
         table = _table(claims, evidence=False)
         page += f"<p><b>{title}</b></p>{table}" if kind == "headline" else _folded(title, table)
         lines += [title, *(f"  {row.verdict}: {row.claim}" for row in claims.itertuples())]
@@ -52,7 +57,10 @@ def show_claims(ledger: Ledger, *, rerun: bool) -> None:
     title = "The evidence from our own runs" if rerun else "The evidence from the published numbers alone"
     page = PLAIN_TEXT.format(_folded(title, _table(claims, evidence=True)))
     text = "\n".join(f"{c.verdict}: {c.claim}: {c.published} | {c.reproduced}" for c in claims.itertuples())
-    publish({"text/html": page, "text/plain": text}, claims=claims.to_dict("records"))
+    rows = [
+        row | {"by_chance": True} if row["claim"] in ledger._by_chance else row for row in claims.to_dict("records")
+    ]
+    publish({"text/html": page, "text/plain": text}, claims=rows)
 
 
 def _table(claims: pd.DataFrame, *, evidence: bool) -> str:

@@ -28,6 +28,7 @@ class Ledger:
     def __init__(self, notebook: str, *, paper: Mapping[str, Any], used: Mapping[str, Any]) -> None:
         self._notebook = notebook
         self._changed = changed_settings(paper, used)
+        self._by_chance: set[str] = set()  # claims whose verdict changes with the seed, and so with the processor
         self._rows: dict[str, tuple[bool, list[str]]] = {}
 
     def replay(

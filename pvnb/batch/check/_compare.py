@@ -50,7 +50,7 @@ def portable_difference(stored: Outputs, fresh: Outputs) -> str:
 
 def verdict_difference(stored: Outputs, fresh: Outputs) -> str:
     old, new = (
-        "\n".join(f"{claim['verdict']}: {claim['claim']}" for claim in claims_in(outputs))
+        "\n".join(f"{claim['verdict']}: {claim['claim']}" for claim in claims_in(outputs) if not claim.get("by_chance"))
         for outputs in (stored, fresh)
     )
     return text_difference("verdicts", old, new)

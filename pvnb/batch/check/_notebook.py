@@ -74,7 +74,7 @@ def check_notebook(notebook: NotebookNode, scratch: Scratch, children: Children,
         elif difference := compare(stored, fresh[place]):
             doubts[place] = difference
         else:
-            finding.verdicts += len(claims_in(stored))
+            finding.verdicts += sum(not (elsewhere and claim.get("by_chance")) for claim in claims_in(stored))
             if is_exempt and elsewhere:
                 finding.left_out["in cells tagged nbval-ignore-output"] += count_numbers(stored)
             else:

@@ -30,6 +30,8 @@ def lshade_multi_solution(
     _rerun(ledger, list(result.values()))
     _comparison(ledger, compared)
     _replay(ledger)
+    # One stray run decides these, or the order of nearly equal numbers.
+    ledger._by_chance = {claim for claim in ledger.table().claim if claim.endswith(("in every run", "concentrated"))}
     return ledger
 
 

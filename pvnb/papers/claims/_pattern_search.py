@@ -1,6 +1,6 @@
 """The claims of AlRashidi, El-Naggar and AlHajri."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from pvnb.device import Curve, load_curve
@@ -34,16 +34,21 @@ def pattern_search_double_diode(
     least, most = rounding_range(lambda x: x[0], published("pattern_search_table2", text=True)[["absolute_error"]])
     ledger.replay("The errors add up to the total", "Table II", rules.replays(_TOTAL, (least.sum(), most.sum())))
     guess = "the measurement's 33 °C, since the paper states no temperature"
-    ledger.replay("The parameters give the total", "Tables I and II", _gives_total(33), assumes=guess)
-    claim = f"At {temperature:.1f} °C, or with an ideality 0.3 % higher, the parameters give the total"
-    ledger.replay(claim, "Tables I and II", _gives_total(temperature), kind="diagnosis")
+    check = rules.replays(_TOTAL, rounding_range(_objective(33), published("pattern_search_table1", text=True).loc[2]))
+    ledger.replay("The parameters give the total", "Tables I and II", check, assumes=guess)
+    claim = f"At {temperature:.1f} °C, or with an ideality 0.3 % higher, the parameters nearly give the total"
+    warmer = _objective(temperature)(published("pattern_search_table1").loc[2].to_numpy())
+    check = rules.holds(_TOTAL, f"{warmer:.4f}", "equal to two digits", f"{warmer:.2g}" == f"{total:.2g}")
+    ledger.replay(claim, "Tables I and II", check, kind="diagnosis")
     check = rules.not_checkable("seven parameters")
     ledger.replay("Pattern search ends at these parameters", "Table I", check, "The start and steps are not stated.")
     return ledger
 
 
-def _gives_total(temp_cell: float) -> rules.Check:
-    measured, digits = load_curve("rtc_france"), published("pattern_search_table1", text=True).loc[2]
-    curve = Curve(measured.voltage, measured.current, temp_cell=temp_cell)
-    objective = CurveObjective(curve, diodes=2, objective="absolute")
-    return rules.replays(_TOTAL, rounding_range(lambda x: objective([*x[:-1], 1 / x[-1]]), digits))
+def _objective(temp_cell: float) -> Callable[[Any], Any]:
+    """Of parameters as Table I has them, with the shunt as a conductance."""
+    measured = load_curve("rtc_france")
+    objective = CurveObjective(
+        Curve(measured.voltage, measured.current, temp_cell=temp_cell), diodes=2, objective="absolute"
+    )
+    return lambda x: objective([*x[:-1], 1 / x[-1]])
