@@ -21,6 +21,7 @@ dependencies:
   - pandas==3.1.2
   - papermill==2.7.0
   - pillow==13.0.0
+  - python-calamine==0.11.0
   - pyyaml==6.0.5
   - schemdraw==0.23
   - scipy==1.17.1

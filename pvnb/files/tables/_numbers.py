@@ -6,8 +6,7 @@ import unicodedata
 from collections import Counter
 
 from pvnb.errors import InputError
-
-Cell = float | str
+from pvnb.files.tables._rows import Cell
 
 _PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eE][-+]?\d+)?")
@@ -35,6 +34,8 @@ def with_numbers(rows: list[list[str]], name: str, comma_by_default: bool) -> li
     for line, texts in enumerate(rows):
         cells: list[Cell] = list(texts)
         for column, text in enumerate(texts):
+            if not text or len(text) > 400:
+                continue
             if not _PLAIN.fullmatch(text):
                 text = _plain(text)
             if grouped := _GROUPED.fullmatch(text):

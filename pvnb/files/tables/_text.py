@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from pvnb.errors import InputError
+from pvnb.errors import InputError, option
 
 MAX_BYTES = 50_000_000
 _MARKS = {
@@ -32,26 +32,38 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(content: bytes, name: str) -> str:
-    text = _decoded(content).replace("\ufeff", "").rstrip("\x00\x1a")
+    return decode_as(content, name, None)[0]
+
+
+def decode_as(content: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    """The text, and its encoding if that had to be guessed."""
+    try:
+        text, guessed = (content.decode(encoding), "") if encoding else _decoded(content)
+    except (LookupError, TypeError):
+        raise InputError(f"Unknown {option('encoding')} {encoding!r:.40}. Give one such as utf-8 or cp1252.") from None
+    except UnicodeError:
+        raise InputError(f"{name} is not in {encoding}. Pass another {option('encoding')}, or none.") from None
+    text = text.replace("\ufeff", "").rstrip("\x00\x1a")
     if not text.strip():
         raise InputError(f"{name} is empty. Check that it was saved completely.")
     if len(_CONTROL.findall(text[:20_000])) > 0.005 * len(text[:20_000]):
-        raise InputError(f"{name} is a binary file. Export it as CSV, text or xlsx.")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").replace("\xa0", " ")
+        raise InputError(f"{name} is a binary file of a format that pvnb does not read. Export it as CSV or xlsx.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\x00", "").replace("\xa0", " "), guessed
 
 
-def _decoded(content: bytes) -> str:
+def _decoded(content: bytes) -> tuple[str, str]:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
-            return content.decode(encoding, "replace")
+            return content.decode(encoding, "replace"), ""
     start = content[:2000]
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):
-            return content.decode(encoding, "replace")
+            return content.decode(encoding, "replace"), ""
     text = content.decode(errors="replace")
     if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):  # UTF-8, but for a stray byte
-        return text
-    return content.decode(_code_page(content), "replace")
+        return text, ""
+    page = _code_page(content)
+    return content.decode(page, "replace"), page
 
 
 def _code_page(content: bytes) -> str:

@@ -1,0 +1,42 @@
+"""A table as rows of cells. Row k is line k + 1 of its file, and an empty cell is ""."""
+
+import itertools
+from collections.abc import Callable
+
+from pvnb._arrays import Array
+from pvnb.errors import InputError
+
+Cell = float | str
+Rows = list[list[Cell]]
+
+MAX_CELLS = 10_000_000
+
+
+class Bulk(list[Cell]):
+    """Many rows of one form, held as columns for speed. As a list it is the first of them."""
+
+    def __init__(
+        self, first: list[Cell], numbers: dict[int, Array], texts: Callable[[int], list[str]] | None = None
+    ) -> None:
+        super().__init__(first)
+        self.numbers, self.size = numbers, len(next(iter(numbers.values())))
+        self.texts = texts or (lambda _: [""] * self.size)
+
+
+def transposed(rows: Rows) -> Rows:
+    if len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
+        return []
+    return [list(column) for column in itertools.zip_longest(*rows, fillvalue="")]
+
+
+def cell_at(row: list[Cell], column: int) -> Cell:
+    return row[column] if 0 <= column < len(row) else ""
+
+
+def cell_text(cell: Cell) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else cell
+
+
+def check_cells(count: int, name: str) -> None:
+    if count > MAX_CELLS:
+        raise InputError(f"{name} is over the limit of {MAX_CELLS:,} cells. Split it into smaller files.")
