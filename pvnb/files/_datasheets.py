@@ -1,4 +1,4 @@
-"""A table of datasheets, under the usual spellings of its headings."""
+"""Datasheets in a table: a row for each module, or a column for each as makers print them."""
 
 import os
 import re
@@ -6,107 +6,177 @@ from pathlib import Path
 
 import pandas as pd
 
+from pvnb._checks import check_whole
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED
-from pvnb.errors import CodedWarning, InputError, warn_about
+from pvnb.errors import CodedWarning, InputError, gravest_first, option, warn_about
+from pvnb.files._datasheet_headings import conditions_of, meaning_of
 from pvnb.files._headings import split_unit
-from pvnb.files.tables._delimited import Rows, cell_at, cell_text, read_tables, transposed
-from pvnb.files.tables._numbers import Cell
+from pvnb.files.tables._formats import read_tables
+from pvnb.files.tables._rows import Cell, Rows, cell_at, cell_text, transposed
 from pvnb.files.tables._text import read_bytes
 
-_VOC, _ISC = "([vu]oc|opencircuitvoltage)", "(isc|shortcircuitcurrent)"
-_PEAK, _AT_PEAK = "(mpp?|pm|max|pmax)", "(max(imum)?power(point)?|mpp|pmax)"
-_SLOPE = "(temp(erature)?coeff?(icient)?(of)?|t[ck]|mu)"
-_SPELLINGS = {
-    "name": "name|module(name)?|model|type|product|id",
-    "v_oc": f"{_VOC}o?|opencircuitvoltagevoc",
-    "i_sc": f"{_ISC}o?|shortcircuitcurrentisc",
-    "v_mp": f"[vu]{_PEAK}o?|(voltageat{_AT_PEAK}|{_AT_PEAK}voltage)(vmpp?)?",
-    "i_mp": f"i{_PEAK}o?|(currentat{_AT_PEAK}|{_AT_PEAK}current)(impp?)?",
-    "cells_in_series": "(n|no|num|number|numberof|noof|series)?cells(inseries|series)?|ns|ncels|cellcount",
-    "alpha_sc": f"(alpha|α)(i?sc)?|ki|{_SLOPE}{_ISC}|{_ISC}{_SLOPE}",
-    "beta_voc": f"(beta|β)(v?oc)?|kv|{_SLOPE}{_VOC}|{_VOC}{_SLOPE}",
-    "gamma_pmp": f"(gamma|γ)(r|pdc|p?{_PEAK})?|kp|{_SLOPE}p{_PEAK}|p{_PEAK}{_SLOPE}",
-}
+Module = dict[str, Cell | None]
+
 _UNIT_ROW = re.compile(r"(?i)units?|\[0\]")  # SAM's library has one of each
+_ELECTRICAL = (*REQUIRED[:4], "power")
+_SHARED = ("cells_in_series", *COEFFICIENTS)
+_LAYOUT = re.compile(r"(?i)(\d+)\s*(?:[x×*]\s*(\d+)\s*$|[^\d.,])")
 
 
-def read_datasheets(path: str | os.PathLike[str]) -> pd.DataFrame:
-    """A text or xlsx table of modules, with the columns that `fit_datasheets` takes.
+def read_datasheets(
+    path: str | os.PathLike[str], *, cells_in_series: int | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """A table of modules, with the columns that `fit_datasheets` takes. Values that are not for STC are skipped.
 
     A value whose heading has a unit comes back as text with that unit, so that a bad one fails only its own row.
+    `cells_in_series` holds for every module, whatever the file says.
     """
-    table, doubts = datasheets_in(Path(path))
+    table, doubts = datasheets_in(Path(path), cells_in_series, encoding)
     warn_about(Path(path).name, doubts)
     return table
 
 
-def datasheets_in(path: Path) -> tuple[pd.DataFrame, list[CodedWarning]]:
-    modules: list[dict[str, Cell | None]] = []
-    doubts: list[CodedWarning] = []
-    for rows in read_tables(read_bytes(path), path.name).values():
-        modules += _modules(rows, path.name, doubts) or _modules(transposed(rows), path.name, doubts)
+def datasheets_in(path: Path, cells: float | None, encoding: str | None) -> tuple[pd.DataFrame, list[CodedWarning]]:
+    reader = _Reader(path.name, None if cells is None else check_whole("cells_in_series", cells))
+    tables, modules = read_tables(read_bytes(path), path.name, encoding), []
+    for title, rows in tables.sheets.items():
+        if conditions_of(title) != "other":
+            modules += reader.modules(rows, side_by_side=False) or reader.modules(transposed(rows), side_by_side=True)
     if not modules:
         raise InputError(
-            f"{path.name} holds no datasheet. "
-            "Give a table with the headings Voc, Isc, Vmp, Imp and cells, and a row per module."
+            f"{path.name} holds no datasheet{' for standard test conditions' * reader.skipped}. "
+            "Give a table with the headings Voc, Isc, Vmp, Imp and cells, and a row or a column for each module."
         )
+    doubts = gravest_first([*reader.doubts, *tables.doubt_about([str(module["name"]) for module in modules])])
     return pd.DataFrame(modules, columns=["name", *REQUIRED, *COEFFICIENTS]), doubts
 
 
-def _meaning(cell: Cell) -> tuple[str, str]:
-    """The column's name in `Datasheet` or "", and its unit."""
-    name, unit = split_unit(cell_text(cell))
-    if not unit and (found := re.search(r"[(\[]([^)\]]*[/%][^)\]]*)[)\]]", name)):
-        name, unit = name[: found.start()], found[1]  # unknown, and so refused with the row
-    plain = re.sub(r"(at)?(ref|stc)$|^stc", "", re.sub(r"[\W_]", "", name.lower()))
-    return next((key for key, pattern in _SPELLINGS.items() if re.fullmatch(pattern, plain)), ""), unit
+class _Reader:
+    def __init__(self, file: str, cells: int | None) -> None:
+        self._file, self._cells = file, cells
+        self.doubts: list[CodedWarning] = []
+        self.skipped = False
 
-
-def _modules(rows: Rows, file: str, doubts: list[CodedWarning]) -> list[dict[str, Cell | None]]:
-    for start in range(min(len(rows), 200)):
-        heading = rows[start]
-        meanings = {column: meaning for column, cell in enumerate(heading) if (meaning := _meaning(cell))[0]}
-        if sum(key in REQUIRED for key, _ in meanings.values()) >= 3:
-            break
-    else:
-        return []
-    columns: dict[str, int] = {}
-    for column, (key, _) in meanings.items():
-        if columns.setdefault(key, column) != column and key != "name":
-            raise InputError(
-                f"In {file}, both {heading[columns[key]]!r} and {heading[column]!r} could be {key}. Remove one."
+    def modules(self, rows: Rows, *, side_by_side: bool) -> list[Module]:
+        """`side_by_side` says that the rows were the file's columns, where a value may be printed once for all."""
+        named = (
+            k for k, row in enumerate(rows[:200]) if sum(meaning_of(cell)[0] in REQUIRED for cell in row[:500]) >= 3
+        )
+        if (start := next(named, None)) is None:
+            return []
+        heading, above = rows[start], rows[start - 1] if start else []
+        columns = self._columns(
+            heading, above if sum(cell != "" for cell in above) > 1 else [], rows[start + 1 : start + 9]
+        )
+        if not columns:
+            return []
+        units = {key: meaning_of(heading[column])[1] for key, column in columns.items() if key != "name"}
+        modules: list[Module] = []
+        block, name = _conditions_of_title(above), ""
+        for line, row in enumerate(rows[start + 1 :], start + 2):
+            cells = {key: cell_at(row, column) for key, column in columns.items()}
+            stated = {key: split_unit(cell_text(cells[key])) for key in units if isinstance(cells[key], str)}
+            only_units = {key: unit for key, (name, unit) in stated.items() if unit and not name}
+            block = block if side_by_side else _conditions_of_title(row) or block
+            name = cell_text(cells.get("name", "")) or (name if side_by_side else "")
+            if len(only_units) > 1 or (not modules and row and _UNIT_ROW.fullmatch(cell_text(row[0]))):
+                units |= only_units
+            elif row and cell_text(row[0]).lower() in ("total", "sum"):
+                self._doubt("left_out", f"Line {line} is a total, and is left out.")
+            elif _is_module(cells) and not _conditions_of_title(row):
+                own = [conditions_of(cell) for cell in row if isinstance(cell, str) and len(cell) < 40]
+                if next(filter(None, own), block) == "other":
+                    self.skipped = True
+                    continue
+                power = f"{cell_text(cells['power'])} W" if isinstance(cells.get("power"), float) else ""
+                values = {key: _with_unit(cells[key], unit) for key, unit in units.items() if key != "power"}
+                modules.append({"name": name or power or f"{'column' if side_by_side else 'line'} {line}"} | values)
+        if side_by_side:
+            _share(
+                modules,
+                {
+                    key: [_with_unit(cell_at(row, c), units[key]) for row in rows[start + 1 :]]
+                    for key, c in columns.items()
+                    if key in _SHARED
+                },
             )
-    if missing := [key for key in REQUIRED if key not in columns]:
-        raise InputError(f"{file} has no column for {', '.join(missing)}. Add one under that name.")
-    unread = [
-        repr(cell)
-        for column, cell in enumerate(heading)
-        if column not in meanings and re.search(r"(?i)coeff|alpha|beta|gamma|/\s*°?[CK]\b", cell_text(cell))
-    ]
-    if unread and not set(COEFFICIENTS) <= set(columns):
-        text = f"Not read: {', '.join(unread)}. Name the coefficients {', '.join(COEFFICIENTS)}."
-        doubts.append(CodedWarning("left_out", text))
+        for module in modules:
+            module["cells_in_series"] = self._cells or self._in_series(module)
+        return modules
 
-    units = {key: meanings[column][1] for key, column in columns.items() if key != "name"}
-    modules: list[dict[str, Cell | None]] = []
-    for line, row in enumerate(rows[start + 1 :], start + 2):
-        cells = {key: cell_at(row, column) for key, column in columns.items()}
-        stated = {key: split_unit(cell_text(cells[key])) for key in units if isinstance(cells[key], str)}
-        only_units = {key: unit for key, (name, unit) in stated.items() if unit and not name}
-        if len(only_units) > 1 or (not modules and row and _UNIT_ROW.fullmatch(cell_text(row[0]))):
-            units |= only_units
-        elif row and cell_text(row[0]).lower() in ("total", "sum"):
-            doubts.append(CodedWarning("left_out", f"Line {line} is a total, and is left out."))
-        elif row != heading and (
-            sum(cell != "" for cell in cells.values()) > 1 or "name" in cells and _is_name_alone(cells["name"])
-        ):
-            values = {key: _with_unit(cells[key], unit) for key, unit in units.items()}
-            modules.append({"name": cell_text(cells.get("name", "")) or f"line {line}"} | values)
-    return modules
+    def _doubt(self, code: str, text: str) -> None:
+        self.doubts.append(CodedWarning(code, text))
+
+    def _columns(self, heading: list[Cell], above: list[Cell], below: Rows) -> dict[str, int]:
+        """A title such as "NOCT", among the headings or above them, holds for what follows it."""
+        columns: dict[str, int] = {}
+        section = ""
+        for column, cell in enumerate(heading):
+            key, own = meaning_of(cell)[0], conditions_of(cell)
+            is_title = own and not key and not any(re.match(r"[-+]?\d", str(cell_at(row, column))) for row in below)
+            section = conditions_of(cell_at(above, column)) or (own if is_title else section)
+            if key in _ELECTRICAL and (own or section) == "other":
+                self.skipped = True
+            elif key and columns.setdefault(key, column) != column and key not in ("name", "power"):
+                raise InputError(
+                    f"In {self._file}, both {heading[columns[key]]!r} and {cell!r} could be {key}. "
+                    "Remove one, or head their parts with STC and NOCT."
+                )
+        missing = [key for key in REQUIRED if key not in columns and not (key == "cells_in_series" and self._cells)]
+        if self.skipped and len(missing) > 3:
+            return {}
+        if missing:
+            remedy = f"Pass {option(missing[0])}, or add" if missing == ["cells_in_series"] else "Add"
+            raise InputError(f"{self._file} has no column for {', '.join(missing)}. {remedy} one under that name.")
+        sloped = [cell for cell in heading if re.search(r"(?i)coeff|alpha|beta|gamma|/\s*°?[CK]\b", cell_text(cell))]
+        unread = [
+            repr(cell) for cell in sloped if not meaning_of(cell)[0] and not re.search(r"(?i)ents\W*$", str(cell))
+        ]
+        if unread and not set(COEFFICIENTS) <= set(columns):
+            self._doubt("left_out", f"Not read: {', '.join(unread)}. Name the coefficients {', '.join(COEFFICIENTS)}.")
+        return columns
+
+    def _in_series(self, module: Module) -> Cell | None:
+        """A maker's "144 (6x24)" counts all cells, of which half or a third may be in series."""
+        printed = module.get("cells_in_series")
+        found, v_oc = _LAYOUT.match(str(printed)), re.match(r"[\d.]+", str(module["v_oc"]))
+        if not isinstance(printed, str) or not found or not v_oc:
+            return printed
+        count = int(found[1]) * int(found[2] or 1)
+        strings = next(
+            (k for k in range(1, 7) if count % k == 0 < count and 0.55 < float(v_oc[0]) * k / count < 0.8), 1
+        )
+        if strings > 1:
+            text = (
+                f"{printed!r} cells are taken as {count // strings} in series, since that suits the voltage of silicon."
+            )
+            self._doubt("conditions", f"{text} If that is wrong, pass {option('cells_in_series')}.")
+        return float(count // strings)
 
 
-def _is_name_alone(cell: Cell) -> bool:
-    return cell != "" and cell_text(cell)[0].isalnum()
+def _conditions_of_title(row: list[Cell]) -> str:
+    filled = [cell for cell in row if cell != ""]
+    return conditions_of(filled[0]) if len(filled) == 1 else ""
+
+
+def _is_module(cells: dict[str, Cell]) -> bool:
+    if sum(isinstance(cell, str) and meaning_of(cell)[0] in REQUIRED for cell in cells.values()) >= 3:
+        return False  # the headings again, or their symbols
+    name = cell_text(cells.get("name", ""))
+    return (
+        any(cells[key] != "" for key in REQUIRED[:4])
+        and sum(cell != "" for cell in cells.values()) > 1
+        or name[:1].isalnum()
+    )
+
+
+def _share(modules: list[Module], printed: dict[str, list[Cell | None]]) -> None:
+    """A value that is printed once, in the first column that has one, holds for all power classes."""
+    for key, cells in printed.items():
+        values = [cell for cell in cells if cell is not None and re.search(r"\d", str(cell))]
+        if len(values) == 1:
+            for module in modules:
+                module[key] = values[0]
 
 
 def _with_unit(cell: Cell, unit: str) -> Cell | None:

@@ -9,17 +9,18 @@ from pvnb.device._units import parse_unit
 
 _ROLES = {
     "voltage": "v u volt volts voltage voltages bias potential spannung tension voltaje tensione ewe "
-    "vmeas vm vset vbias vapp vpv upv vout vcell vd vf vr vfwd vrev vdark vlight vext "
+    "vmeas vm vload vset vbias vapp vpv upv vout vcell vd vf vr vfwd vrev vdark vlight vext "
     "напряжение 电压 電圧 電壓 전압",
     "current": "i j current currents curr amp amps ampere strom stromdichte courant corriente corrente photocurrent "
-    "imeas im jmeas ipv iout icell jd jf jr ifwd irev jfwd jrev idark ilight jdark jlight currentdensity "
+    "imeas im jmeas ipv iout icell jd jf jr ifwd irev jfwd jrev iload jtot itot idark ilight "
+    "jdark jlight currentdensity "
     "ток 电流 電流 电流密度 電流密度 전류 전류밀도",
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words.split()}
 _OTHER_WORDS = (
     "voc isc jsc vmp imp jmp vmpp impp jmpp oc sc mp mpp max min time timestamp date temp temperature t power p "
     "irradiance illumination intensity compliance range limit error err std stdev sigma fit fitted ref reference "
-    "monitor index point no status resistance r log ln step ff efficiency"
+    "monitor index point no status resistance r log ln step ff efficiency pce frequency wavelength wind humidity"
 )
 _OTHER = set(_OTHER_WORDS.split())
 _WEAK = {"t", "p", "r", "no", "point", "step"}  # a unit outranks these, as in "No. 2 (mA)"
@@ -42,6 +43,14 @@ class Heading(NamedTuple):
     role: str  # "voltage", "current", "other", or "" if it does not say
     unit: tuple[str, float] | None
     unreadable_unit: bool
+
+    @property
+    def is_density(self) -> bool:
+        if self.unit:
+            return self.unit[0] == "A/cm2"
+        return any(
+            re.fullmatch(r"j(?:[dfr]|meas|fwd|rev|dark|light|tot)?|.*density|cm", word) for word in words(self.text)
+        )
 
 
 def split_unit(text: str) -> tuple[str, str]:
@@ -107,4 +116,4 @@ def _is_scaled(name: str) -> bool:
 
 def _hides_a_unit(name: str) -> bool:
     in_brackets = any(re.search(r"(?<![a-zA-Z])\S?[AV](?![a-z])", found) for found in _BRACKETED.findall(name))
-    return in_brackets or bool(_PREFIXED_UNIT.search(name))
+    return in_brackets or bool(re.search(r"A ?/ ?c?m", name)) or bool(_PREFIXED_UNIT.search(name))

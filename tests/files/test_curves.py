@@ -213,7 +213,7 @@ def test_a_gap_in_the_first_row_is_reported_too(read):
     "name, encoding", [("Солнечный элемент", "cp1251"), ("太陽電池のサンプル", "cp932"), ("Zelle ä", "cp1252")]
 )
 def test_names_in_legacy_code_pages(read, name, encoding):
-    assert read(f"V (V),{name} (A),b (A)\n{rows(V, AMPS, AMPS / 2)}".encode(encoding))[0].name == name
+    assert read(f"V (V),{name} (A),b (A)\n{rows(V, AMPS, AMPS / 2)}".encode(encoding), "encoding")[0].name == name
 
 
 def test_units_from_a_summary_beside_the_data(read):
@@ -238,8 +238,7 @@ def test_options(read):
         (bytes(range(256)) * 9, {}, "binary"),
         (b"PK\x03\x04broken", {}, "xlsx"),
         ("Dear reader,\nno numbers here.\n", {}, "no I-V curve"),
-        ("year,sales\n" + rows(range(33), V), {}, "Pass voltage and current"),
-        (rows(V, AMPS, V), {}, "Pass voltage and current"),
+        ("year,sales\n" + rows(range(33), V), {}, "pass voltage and current"),
         ("V,I\n0,1\n0.3,0.9\n0.6,0\n", {}, "too few points"),
         ("V,I\n0,1\n", {}, "too few points|no I-V curve"),
         ("V (V),I (?A)\n" + rows(V, AMPS), {}, "Pass current_unit"),
@@ -248,7 +247,7 @@ def test_options(read):
         ("V,I\n" + rows(V, AMPS), dict(current_unit="mV"), "Unknown current_unit"),
         (b"0" * 50_000_001, {}, "50 MB"),
     ],
-    ids=range(13),
+    ids=range(12),
 )
 def test_refusals(read, content, options, words):
     with pytest.raises(pvnb.InputError, match=words):

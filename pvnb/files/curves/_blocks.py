@@ -1,6 +1,8 @@
 """The blocks of numbers in a table, each with the headings above it."""
 
+import itertools
 import re
+from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -9,11 +11,14 @@ import numpy as np
 from pvnb._arrays import Array
 from pvnb.device._units import parse_unit
 from pvnb.files._headings import Heading, read_heading
-from pvnb.files.tables._delimited import Rows, cell_at, cell_text
-from pvnb.files.tables._numbers import Cell
+from pvnb.files.curves._stated import kind_of
+from pvnb.files.tables._delimited import words_of_heading
+from pvnb.files.tables._rows import Bulk, Cell, Rows, cell_at, cell_text
 
 _WITH_UNIT = re.compile(r"([-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?)\s*([mµμunpk]?[AV]\S*)")
 
+TIME_STAMP = re.compile(r"\d{1,4}[-./:]\d\d?[-./:]\d\d|\d\d?:\d\d")
+_LISTED = re.compile(r"(?i)\W*col(?:umn)?\.? ?#?(\d+)\W*?[:=\s]\s*(\w.*)")
 _NO_VALUE = ("", "nan", "inf", "-inf", "n/a", "na", "#n/a", "-")
 
 
@@ -22,22 +27,65 @@ class Block:
     title: str
     above: Rows  # the rows that hold its headings
     rows: Rows = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    first_lines: list[int] = field(default_factory=list)  # of each of `rows`
+    preamble: Rows = field(default_factory=list)  # what stands between it and the block before
     units: dict[int, str] = field(default_factory=dict)  # written in the cells themselves
+    across: bool = False  # it was one line of the file
+    _cells: dict[int, list[Cell]] = field(default_factory=dict)
+    _headings: dict[int, Heading] = field(default_factory=dict)
+
+    @cached_property
+    def lines(self) -> Array:
+        """The file's line for each entry of a column."""
+        step = 0 if self.across else 1
+        parts = [
+            first + step * np.arange(row.size) if isinstance(row, Bulk) else [first]
+            for first, row in zip(self.first_lines, self.rows)
+        ]
+        return np.concatenate(parts) if any(isinstance(row, Bulk) for row in self.rows) else np.array(self.first_lines)
 
     @cached_property
     def columns(self) -> dict[int, Array]:
         """Those that hold numbers, with NaN for other cells."""
-        found: dict[int, Array] = {}
-        for place, row in enumerate(self.rows):
+        found: dict[int, Array] = defaultdict(lambda: np.full(len(self.lines), np.nan))
+        place = 0
+        for row in self.rows:
+            if isinstance(row, Bulk):
+                for column, values in row.numbers.items():
+                    found[column][place : place + row.size] = values
+                place += row.size
+                continue
             for column, cell in enumerate(row):
                 if isinstance(cell, float):
-                    if column not in found:
-                        found[column] = np.full(len(self.rows), np.nan)
                     found[column][place] = cell
+            place += 1
         return {column: found[column] for column in sorted(found) if np.count_nonzero(~np.isnan(found[column])) > 1}
 
+    def cells(self, column: int) -> list[Cell]:
+        if column not in self._cells:
+            cells = self._cells[column] = []
+            for row in self.rows:
+                if isinstance(row, Bulk):
+                    cells += row.numbers[column].tolist() if column in row.numbers else row.texts(column)
+                else:
+                    cells.append(cell_at(row, column))
+        return self._cells[column]
+
+    def where(self, column: int) -> str:
+        return repr(text) if (text := self.heading(column).text) and not text.isdigit() else f"column {column}"
+
+    def conditions(self, rows: Array) -> Rows:
+        """The median of each column that logs one, such as the temperature, as a row of a label and a value."""
+        logged = {c: self.columns[c][rows] for c in self.columns if kind_of(self.heading(c).text)}
+        known = {column: values[~np.isnan(values)] for column, values in logged.items()}
+        return [[self.heading(c).text, float(np.median(values))] for c, values in known.items() if len(values)]
+
     def heading(self, column: int) -> Heading:
+        if column not in self._headings:
+            self._headings[column] = self._heading(column)
+        return self._headings[column]
+
+    def _heading(self, column: int) -> Heading:
         texts = [cell_text(cell_at(row, column)) for row in self.above]
         # Beside a B, an A is a name and no unit.
         texts = ["'A'" if text == "A" and "B" in row else text for text, row in zip(texts, self.above)]
@@ -54,9 +102,10 @@ class Block:
 def find_blocks(table: Rows) -> list[Block]:
     blocks: list[Block] = []
     gap: list[tuple[int, list[Cell]]] = []
-    filled = [(line, row) for line, row in enumerate(table, 1) if row.count("") < len(row)]
+    lines = itertools.accumulate((getattr(row, "size", 1) for row in table), initial=1)
+    filled = [(line, row) for line, row in zip(lines, table) if row.count("") < len(row)]
     for (line, given), (_, below) in zip(filled, [*filled[1:], (0, [])]):
-        row, units = _without_units(given)
+        row, units = (given, {}) if isinstance(given, Bulk) else _without_units(given)
         numeric = [column for column, cell in enumerate(row) if isinstance(cell, float)]
         if len(numeric) < 2 or _heads(row, below):
             gap.append((line, row))
@@ -66,17 +115,19 @@ def find_blocks(table: Rows) -> list[Block]:
             end = len(gap)
             while end and _lacks_a_value(gap[end - 1][1], row, headed):
                 end -= 1
-            blocks.append(_new_block([row for _, row in gap[:end]], numeric, blocks))
+            preamble = [row for _, row in gap[:end]]
+            blocks.append(_new_block(_with_heading_spread(preamble, row), numeric, blocks))
+            blocks[-1].preamble = preamble
             gap = gap[end:]
         # Rows with a missing value stay in the block, to be reported.
-        blocks[-1].lines += [line for line, _ in gap]
+        blocks[-1].first_lines += [line for line, _ in gap]
         blocks[-1].rows += [row for _, row in gap]
         gap = []
         blocks[-1].rows.append(row)
-        blocks[-1].lines.append(line)
+        blocks[-1].first_lines.append(line)
         blocks[-1].units |= units
     if blocks and gap and isinstance(gap[0][1][0], float):  # as when the file was cut off
-        blocks[-1].lines.append(gap[0][0])
+        blocks[-1].first_lines.append(gap[0][0])
         blocks[-1].rows.append(gap[0][1])
     return blocks
 
@@ -125,6 +176,17 @@ def _continues(block: Block, gap: Rows, numeric: list[int]) -> bool:
 def _is_title(row: list[Cell]) -> bool:
     filled = [cell for cell in row if cell != ""]
     return len(filled) == 1 and isinstance(filled[0], str) and bool(re.search(r"[^\W\d_]{2}", filled[0]))
+
+
+def _with_heading_spread(gap: Rows, below: list[Cell]) -> Rows:
+    """Headings that are listed one to a line, or separated otherwise than the numbers, as one row."""
+    width = max(column for column, cell in enumerate(below) if cell != "") + 1
+    listed = [found for row in gap[-200:] if (found := _LISTED.fullmatch(" ".join(map(cell_text, row)).strip()))]
+    if len(listed) == width and len({found[1] for found in listed}) == width:
+        return [*gap, [found[2] for found in listed]]
+    filled = [cell for cell in gap[-1] if cell != ""] if gap else []
+    cells = words_of_heading(cell_text(filled[0]), width) if len(filled) == 1 else []
+    return [*gap[:-1], list(cells)] if {"voltage", "current"} <= set(map(_role, cells)) else gap
 
 
 def _new_block(gap: Rows, numeric: list[int], earlier: list[Block]) -> Block:

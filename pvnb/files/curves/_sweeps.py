@@ -1,13 +1,13 @@
-"""Separate the sweeps that share two columns, and turn each to pvnb's sign convention."""
+"""Separate the sweeps that share two columns."""
 
 import numpy as np
 import pandas as pd
 
 from pvnb._arrays import Array
 from pvnb.files._headings import words
-from pvnb.files.curves._blocks import Block
-from pvnb.files.tables._delimited import cell_at, cell_text
-from pvnb.fitting.curve._usable_points import rises
+from pvnb.files.curves._blocks import TIME_STAMP, Block
+from pvnb.files.tables._rows import cell_text
+from pvnb.fitting.curve._faults import missing_value_codes
 
 _ID_WORDS = "id curve sweep scan sample device cell pixel name module direction channel cycle label run"
 _FEWEST = 4  # points in a typical piece; with fewer, the points are merely out of order
@@ -15,11 +15,18 @@ _FEWEST = 4  # points in a typical piece; with fewer, the points are merely out 
 
 def by_id(block: Block, rows: Array, voltage: Array, used: set[int]) -> dict[str, Array]:
     """The places in `rows` of each curve that an id column marks; without one, all of them."""
-    ids = np.full(len(rows), "", object)
-    for column in set(range(len(block.rows[rows[0]]))) - used:
+    steps, ids = np.diff(voltage), np.full(len(rows), "", object)
+    if (steps > 0).all() or (steps < 0).all():
+        return {"": np.arange(len(rows))}
+    for column in sorted(set(range(len(block.rows[0]))) - used):
         heading = block.heading(column)
-        texts = [cell_at(block.rows[row], column) for row in rows]
-        if heading.role in ("voltage", "current") or not 1 < len(set(texts)) <= len(rows) / 2:
+        if heading.role in ("voltage", "current"):
+            continue
+        if column in block.columns and len(pd.unique(block.columns[column])) > len(rows) / 2 + 1:
+            continue
+        cells = block.cells(column)
+        texts = [cells[row] for row in rows.tolist()]
+        if not 1 < len(set(texts)) <= len(rows) / 2:
             continue
         named = bool(set(_ID_WORDS.split()) & set(words(heading.name)))
         prefix = f"{heading.name} " if column in block.columns and heading.name else ""
@@ -32,12 +39,16 @@ def by_id(block: Block, rows: Array, voltage: Array, used: set[int]) -> dict[str
         )
         if len(ends) > len(set(ids)) and overlapping and (named or in_runs):
             ids = finer
+    if not ids.any():
+        return {"": np.arange(len(rows))}
     places = pd.Series(voltage).groupby(ids, sort=False).indices
     return {name.strip(): places[name] for name in dict.fromkeys(ids)}
 
 
 def by_direction(voltage: Array) -> dict[str, slice]:
     """A new sweep starts where the voltage turns, or jumps back."""
+    if (missing := missing_value_codes(voltage)).any():
+        voltage = np.interp(np.arange(len(voltage)), np.flatnonzero(~missing), voltage[~missing])
     steps = np.diff(voltage)
     starts = [0] if (steps >= 0).all() or (steps <= 0).all() else _turns(voltage.tolist(), 0.1 * np.ptp(voltage))
     ends = [*starts[1:], len(voltage)]
@@ -73,18 +84,7 @@ def _turns(voltage: list[float], least_travel: float) -> list[int]:
     return starts
 
 
-def generating_positive(voltage: Array, current: Array) -> tuple[Array, Array, str]:
-    """The sweep with generated current positive at positive voltages, and which signs were changed for that."""
-    flipped = rises(voltage, current)
-    current = -current if flipped else current
-    # With swapped leads the knee lies at negative voltages, and the current at 0 V is negative.
-    at_zero = current[np.abs(voltage).argmin()]
-    lit = at_zero < 0.05 * current.min() and -voltage.min() > 0.5 * voltage.max() and current.max() > 0.5 * at_zero
-    dark = (
-        current.max() > -20 * current.min()
-        and abs(at_zero) < 0.01 * current.max()
-        and -voltage.min() < 1.5 * voltage.max()
-    )
-    if voltage.max() <= 0 or lit or dark:
-        return -voltage, -current, "voltage negated" if flipped else "voltage and current negated"
-    return voltage, current, "current negated" if flipped else ""
+def time_stamp(block: Block, row: int) -> str:
+    """Of one entry of the columns, or ""."""
+    stamped = [c for c, cell in enumerate(block.rows[0]) if isinstance(cell, str) and TIME_STAMP.match(cell)]
+    return " ".join(cell_text(block.cells(column)[row]) for column in stamped[:2])

@@ -1,0 +1,146 @@
+"""What a file states beside its points: the instrument's own Isc and Voc, and the conditions."""
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from pvnb.device._units import parse_unit
+from pvnb.files.tables._rows import Cell, Rows, cell_at
+
+Unit = tuple[str, float]  # the plain unit, and the factor to it
+
+_KINDS = {
+    "i_sc": r"(?<![a-z])[ij][ _]?sc(?![a-z])|short.circuit.current",
+    "v_oc": r"(?<![a-z])[vu][ _]?oc(?![a-z])|open.circuit.voltage",
+    "temp_cell": r"temp(?!l)|^t(?:[ _]?(?:cell|mod(?:ule)?|c|m|dut|sample))?(?![a-z\d_])",
+    "irradiance": r"irradia|intensity|^(?:g|e|poa|irr)(?:[ _]?(?:poa|eff?))?(?![a-z\d_])",
+    "area_cm2": r"area|fläche",
+    "cells_in_series": r"cells.?in.?series|series.?cells|^n_?s(?![a-z])",
+}
+_NOT_OURS = re.compile(
+    r"amb|air|room|sky|ref|monitor|coef|corr|noct|nmot|stc|nominal|rated|target|limit|\bm(?:ax|in)\b|err|dev\b|std|diffuse|"
+    r"direct|horiz|rear|colou?r|lamp|/ ?(?:°c|k)\b|%"
+)
+_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_IN_ONE_CELL = re.compile(rf"([^\W\d][^=:;,]{{0,60}}?)\s*(?:[=:]\s*|\s)({_NUMBER})\s*([^\s=:;,]*)(?=[\s;,]|$)")
+_WITH_UNIT = re.compile(rf"({_NUMBER})\s*([^\d\s.,:/-]\S{{0,10}})")
+_UNITS: dict[str, dict[str, float]] = {
+    "irradiance": {r"mw/cm2": 10, r"kw/m2": 1000, r"w/cm2": 1e4, r"w/m2|wm-2|w_per_m2": 1, r"suns?\b": 1000},
+    "area_cm2": {r"cm2": 1, r"mm2": 0.01, r"m2": 1e4},
+}
+_MOST_VALUES = 500
+
+
+class Fact(NamedTuple):
+    label: str  # in lower case, with whatever unit is written
+    value: float
+
+
+class Stated:
+    def __init__(self, rows: Rows, around: "Stated | None" = None) -> None:
+        """`around` has what the whole file states, which counts where these rows say nothing."""
+        self._facts: dict[str, list[Fact]] = defaultdict(list)
+        for label, value in _labelled_numbers(rows):
+            if kind := kind_of(label):
+                self._facts[kind].append(Fact(_plain(label), value))
+        self._facts = (around._facts if around else {}) | self._facts
+
+    def key_values(self, kind: str) -> list[tuple[float, Unit]]:
+        """The magnitudes of Isc or Voc that have a unit."""
+        found = [(abs(value), _unit_in(label)) for label, value in self._facts.get(kind, [])[:_MOST_VALUES]]
+        allowed = ("V",) if kind == "v_oc" else ("A", "A/cm2")
+        return [(value, unit) for value, unit in found if unit and unit[0] in allowed and value]
+
+    def unit_of_current(self, at_zero: float) -> Unit | None:
+        """The unit in which a column's value at 0 V is the stated Isc or Jsc."""
+        stated, area = self.key_values("i_sc"), self.condition("area_cm2")[0]
+        ways = list(stated) + [(value * unit[1] / f, (unit[0], f)) for value, unit in stated for f in (1, 1e-3, 1e-6)]
+        if area:
+            densities = [value * unit[1] for value, unit in stated if unit[0] != "A"]
+            ways += [(density * area / f, ("A", f)) for density in densities for f in (1, 1e-3, 1e-6)]
+        return next((unit for value, unit in ways if abs(value - at_zero) < 0.03 * value), None)
+
+    def condition(self, kind: str) -> tuple[float | None, Fact | None]:
+        """Its value in pvnb's unit if that is beyond doubt; or else a statement whose unit is in doubt."""
+        facts = self._facts.get(kind, [])
+        facts = [fact for fact in facts if re.search("cell|mod|sample|dut|active|poa", fact.label)] or facts
+        values = [value for fact in facts if (value := _in_our_unit(kind, fact)) is not None]
+        if not values:
+            return None, facts[0] if facts else None
+        agree = max(values) - min(values) <= (2 if kind == "temp_cell" else 0.02 * max(values))
+        return (sorted(values)[len(values) // 2] if agree else None), None
+
+
+@lru_cache(4096)
+def kind_of(label: str) -> str:
+    plain = _plain(label)
+    kind = next((kind for kind, pattern in _KINDS.items() if re.search(pattern, plain)), "") if len(plain) < 80 else ""
+    return "" if _NOT_OURS.search(plain) else kind
+
+
+def _plain(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).lower().replace("^", "").strip("#%!;:=* ")
+
+
+def _labelled_numbers(rows: Rows) -> Iterator[tuple[str, float]]:
+    for line, row in enumerate(rows):
+        for column, cell in enumerate(row[:200]):
+            if not isinstance(cell, str) or not cell:
+                continue
+            for label, number, unit in _IN_ONE_CELL.findall(cell[:300]):
+                yield f"{label} [{unit}]" if unit else label, float(number.replace(",", "."))
+            if kind_of(cell):
+                yield from _numbers_beside(cell, rows, line, column)
+
+
+def _numbers_beside(label: str, rows: Rows, line: int, column: int) -> Iterator[tuple[str, float]]:
+    """To the right of a label, or else to the left of a last one, or else below it."""
+    row = rows[line]
+    right = row[column + 1 : column + 1 + _MOST_VALUES]
+    if right and isinstance(right[0], str) and (found := _WITH_UNIT.fullmatch(right[0])):
+        yield f"{label} [{found[2]}]", float(found[1].replace(",", "."))
+    elif numbers := _leading_numbers(right):
+        after = cell_at(right, len(numbers))
+        yield from ((f"{label} [{after}]" if 0 < len(str(after)) < 9 else label, value) for value in numbers)
+    elif isinstance(left := cell_at(row, column - 1), float) and not any(right):
+        yield label, left
+    else:
+        below = [cell_at(later, column) for later in rows[line + 1 : line + 1 + _MOST_VALUES]]
+        unit = f" [{below.pop(0)}]" if below and isinstance(below[0], str) and 0 < len(below[0]) < 9 else ""
+        yield from ((label + unit, value) for value in _leading_numbers(below))
+
+
+def _leading_numbers(cells: list[Cell]) -> list[float]:
+    end = next((place for place, cell in enumerate(cells) if not isinstance(cell, float)), len(cells))
+    return [float(cell) for cell in cells[:end]]
+
+
+@lru_cache(4096)
+def _unit_in(label: str) -> Unit | None:
+    parts = re.findall(r"[(\[]([^()\[\]]*)[)\]]", label) + re.split(r"[\s_:=]+|(?<=c)/(?=[mu]?[av])", label)[1:][::-1]
+    return next(filter(None, map(parse_unit, parts)), None)
+
+
+def _in_our_unit(kind: str, fact: Fact) -> float | None:
+    label, value = fact
+    if kind == "cells_in_series":
+        return value if value >= 1 and value.is_integer() else None
+    if kind != "temp_cell":
+        factor = next((factor for unit, factor in _UNITS[kind].items() if re.search(unit, label)), None)
+        if factor is None and kind == "irradiance" and re.fullmatch(r"g|poa|irr\w*", label) and 150 < value < 1500:
+            factor = 1  # too much for suns, or for mW/cm²
+        return value * factor if factor and value > 0 else None
+    if re.search(r"\bk\b|_k\b|kelvin", label):
+        celsius = value - 273.15
+    elif re.search(r"\bf\b|_f\b|degf|fahrenheit", label):
+        celsius = (value - 32) / 1.8
+    elif re.search(r"\bc\b|_c\b|degc|celsius", label):
+        celsius = value
+    elif label.startswith("t") and "temp" not in label and not re.match("t_?(cell|mod)", label):
+        return None  # a bare T may be a time
+    else:
+        celsius = value if 5 <= value <= 75 else value - 273.15 if 250 < value < 400 else -999
+    return round(celsius, 6) if -273.15 < celsius <= 250 else None
