@@ -12,7 +12,9 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 @click.command(help=__doc__)
 @click.argument(
-    "names", nargs=-1, type=click.Choice(["curve", "batch", "datasheets", "sliders", "de", "sweep", "papers"])
+    "names",
+    nargs=-1,
+    type=click.Choice(["curve", "batch", "reading", "datasheets", "sliders", "de", "sweep", "papers"]),
 )
 @click.option("--curves", "curves_file", type=_FILE, help="PVsyst_demo.csv, from pvlib's tests/data.")
 @click.option("--peers", type=_FILE, help="The Python of an environment with mealpy and pygmo.")
@@ -20,6 +22,7 @@ def main(names: tuple[str, ...], curves_file: Path | None, peers: Path | None) -
     every = {
         "curve": curves.one_curve,
         "batch": partial(curves.batch, curves_file),
+        "reading": curves.reading,
         "datasheets": datasheets.cec_table,
         "sliders": sliders.drags,
         "de": partial(optimizers.cost_per_evaluation, peers),

@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import tempfile
 import warnings
 from functools import partial
 from pathlib import Path
@@ -58,6 +59,16 @@ def batch(path: Path | None) -> None:
     tenfold = seconds(partial(pvnb.fit_curves, 10 * curves))
     _, memory, _ = watched([sys.executable, "-m", "benchmarks.curves", path.resolve()], Path(__file__).parent.parent)
     print(f"  ten times the curves: {tenfold / ours:.1f} times the time, in {memory:.0f} MB")
+
+
+def reading() -> None:
+    voltage = np.linspace(0, 0.6, 100_000)
+    current = pvnb.fit_curve(pvnb.load_curve("rtc_france")).model.current(voltage)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "curve.csv")
+        pd.DataFrame({"V (V)": voltage, "I (A)": current}).round(6).to_csv(path, index=False)
+        ours, theirs = (seconds(partial(read, path), 5) for read in (pvnb.read_curves, pd.read_csv))
+    compare("read_curves, 100,000 rows", ours, "pandas.read_csv", theirs)
 
 
 def _read(path: Path) -> list[pvnb.Curve]:

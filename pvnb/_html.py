@@ -2,6 +2,9 @@
 
 import html
 import re
+from collections.abc import Sequence
+
+import pandas as pd
 
 
 def unbroken(text: str) -> str:
@@ -11,3 +14,10 @@ def unbroken(text: str) -> str:
 
 def keep_numbers_whole(escaped: str) -> str:
     return re.sub(r"(?<![\w#.])\d[\d.]*[eE][-+]\d+", r'<span style="white-space:nowrap">\g<0></span>', escaped)
+
+
+def fit_as_html(title: str, tables: Sequence[pd.DataFrame], warnings: Sequence[str]) -> str:
+    """How a fit shows in Jupyter."""
+    shown = "".join(table.to_html(float_format="{:.5g}".format, na_rep="", border=0) for table in tables)
+    said = "".join(f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in warnings)
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(title)}</b></p>{shown}{said}</div>'

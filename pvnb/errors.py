@@ -15,10 +15,15 @@ __all__ = ["InputError"]
 CODES = (
     "columns",
     "units",
+    "dead",
+    "range",
+    "extrapolated",
     "step",
     "s_shape",
     "poor_fit",
+    "summary",
     "cell_count",
+    "conditions",
     "coefficient_unusual",
     "ideality",
     "coefficient_unmet",
@@ -27,10 +32,11 @@ CODES = (
     "on_bound",
     "unsettled",
     "coefficient_missing",
+    "outlier",
     "clipped",
     "noise_floor",
     "left_out",
-    "option_unused",
+    "encoding",
 )
 
 Wording = Callable[[str, str | None], str]  # of an option's name, and the value to give it
@@ -65,8 +71,8 @@ class Message(str):
 
     @property
     def advice(self) -> dict[str, str]:
-        """The values that it advises, by option."""
-        return {name: value for name, value in _OPTION.findall(self.marked) if value}
+        """The values that it advises, by option. Of two for one option, the first is the likelier."""
+        return {name: value for name, value in reversed(_OPTION.findall(self.marked)) if value}
 
 
 class CodedWarning(Message):

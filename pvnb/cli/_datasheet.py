@@ -10,6 +10,7 @@ from pvnb.cli._fit_report import print_report, report_fits
 from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
 from pvnb.cli._summaries import datasheet_summary
 from pvnb.device._datasheet import REQUIRED
+from pvnb.device._units import quantity
 from pvnb.errors import InputError, Message, option
 from pvnb.files._datasheets import datasheets_in
 from pvnb.files._fits import SUFFIXES
@@ -29,6 +30,7 @@ from pvnb.fitting.datasheet._fit import fit_rows
 @click.option(
     "--method", type=click.Choice(["desoto", "cec"]), default="desoto", help="Meet beta_voc (default), or gamma_pmp."
 )
+@click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251, where the guess is wrong.")
 @fits_out_option
 @json_option
 def datasheet_command(file: Path | None, method: str, out: Path | None, as_json: bool, **values: Any) -> int:
@@ -40,14 +42,18 @@ def datasheet_command(file: Path | None, method: str, out: Path | None, as_json:
     Example: pvnb datasheet --v-oc 32.9 --i-sc 8.21 --v-mp 26.3 --i-mp 7.61 --cells 54 \\
                  --alpha-sc "3.18 mA/K" --beta-voc "-123 mV/K"
     """
+    encoding = values.pop("encoding")
     check_suffix("--out", out, SUFFIXES)
-    if file and any(value is not None for value in values.values()):
+    if file and any(value is not None for name, value in values.items() if name != "cells_in_series"):
         raise InputError("Give a FILE or the values, not both.")
     if file and out and out.resolve() == file.resolve():
         raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
     if not file and (missing := [name for name in REQUIRED if values[name] is None]):
         raise InputError(f"Give a FILE, or the values. Missing: {', '.join(map(option, missing))}.")
-    modules, doubts = datasheets_in(file) if file else (pd.DataFrame([values | {"name": "module"}]), [])
+    cells = values["cells_in_series"] and quantity("cells_in_series", values["cells_in_series"], {}, "60")
+    modules, doubts = (
+        datasheets_in(file, cells, encoding) if file else (pd.DataFrame([values | {"name": "module"}]), [])
+    )
     print_report(doubts, str(file))
     table, reports = fit_rows(modules, method)
     if not file and isinstance(reports[0], Message):

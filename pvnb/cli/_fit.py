@@ -14,14 +14,17 @@ from pvnb.cli._summaries import curve_summary
 from pvnb.device._misfit import OBJECTIVES
 from pvnb.errors import InputError
 from pvnb.files._fits import SUFFIXES
-from pvnb.files.curves._read import Reading
+from pvnb.files.curves._options import Reading
 from pvnb.fitting.curve._fit import checked_options
+from pvnb.fitting.curve._usable_points import checked_selection
 
 
 @click.command("fit")
 @click.argument("words", nargs=-1, required=True, metavar="FILE...")
-@click.option("--cells", "cells_in_series", type=int, metavar="N", help="Cells in series. Default: 1.")
-@click.option("--temp", "temp_cell", type=float, metavar="C", help="Cell temperature in °C. Default: 25.")
+@click.option("--cells", "cells_in_series", type=int, metavar="N", help="Cells in series. Default: the file's, or 1.")
+@click.option(
+    "--temp", "temp_cell", type=float, metavar="C", help="Cell temperature in °C. Default: the file's, or 25."
+)
 @click.option("--diodes", type=click.IntRange(1, 3), default=1, metavar="N", help="Default: 1.")
 @click.option(
     "--objective",
@@ -41,7 +44,13 @@ from pvnb.fitting.curve._fit import checked_options
 @click.option("--current", metavar="COLUMN", help="The current's column.")
 @click.option("--voltage-unit", metavar="UNIT", help="Such as mV, where the file does not say.")
 @click.option("--current-unit", metavar="UNIT", help="Such as mA or mA/cm2.")
-@click.option("--area", "area_cm2", type=float, metavar="CM2", help="Turn a current density into a current.")
+@click.option("--area", "area_cm2", type=float, metavar="CM2", help="The device's area. A density becomes a current.")
+@click.option("--irradiance", type=float, metavar="W/M2", help="With an area or a density, it gives the efficiency.")
+@click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251, where the guess is wrong.")
+@click.option(
+    "--voltage-range", type=(float, float), metavar="LOW HIGH", help="Fit only the points in this range, in V."
+)
+@click.option("--keep-all-points", is_flag=True, help="Keep spikes, clipped points and the like.")
 @click.option("--no-intervals", is_flag=True, help="Skip the 95 % intervals, which take most of the time.")
 @fits_out_option
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the fits with their residuals, as .png, .svg or .pdf.")
@@ -50,7 +59,7 @@ from pvnb.fitting.curve._fit import checked_options
 def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_json: bool, **options: Any) -> int:
     """Fit measured I-V curves.
 
-    FILE is a text or xlsx file as the instrument saved it (up to 50 MB), a folder, or a pattern.
+    FILE is a text, JSON or spreadsheet file as the instrument saved it (up to 50 MB), a folder, or a pattern.
 
     \b
     Example: pvnb fit module.csv --cells 60 --temp 45 --plot fit.png
@@ -61,6 +70,7 @@ def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_js
     fitting["bounds"] = {name: ends for name, *ends in options.pop("bound")}
     checked_options(**fitting)
     fitting["intervals"] = not options.pop("no_intervals")
+    fitting["selection"] = checked_selection(options.pop("voltage_range"), options.pop("keep_all_points"))
     joint, scheduler = options.pop("joint"), options.pop("scheduler")
     request = Request(Reading(**options), fitting, joint)
     paths = find_files(words, [path for path in (out, plot) if path])

@@ -14,10 +14,12 @@ from tqdm import tqdm
 from pvnb.device import Curve
 from pvnb.errors import InputError, Message, gravest_first
 from pvnb.files._fits import holds_fits
-from pvnb.files.curves._read import Reading, curves_in
+from pvnb.files.curves._options import Reading
+from pvnb.files.curves._read import curves_in
 from pvnb.files.tables._text import read_bytes
 from pvnb.fitting._status import Report
 from pvnb.fitting.curve._fit import fit_each
+from pvnb.fitting.curve._table import hysteresis
 
 _Row = tuple[str, Any, str, Any]  # file, what to fit, source, and the reader's warnings or its error
 _NO_TABLES = {".png", ".jpg", ".jpeg", ".svg", ".pdf", ".html", ".md", ".ipynb", ".py", ".zip", ".docx", ".ini", ".db"}
@@ -105,11 +107,11 @@ def _content(path: Path) -> bytes | InputError:
         return error
 
 
-def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[list[Curve], Report]:
+def _read(file: str, content: bytes | InputError, reading: Reading) -> tuple[list[Curve], Sequence[Report]]:
     try:
-        return curves_in(content, Path(file).name, reading) if isinstance(content, bytes) else ([], content.message)
+        return curves_in(content, Path(file).name, reading) if isinstance(content, bytes) else ([], [content.message])
     except InputError as error:
-        return [], error.message
+        return [], [error.message]
 
 
 def _fit_on_worker(files: list[tuple[str, bytes | InputError]], request: Request) -> list[pd.DataFrame]:
@@ -121,7 +123,9 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
     rows: list[_Row] = []
     for file, content in files:
         curves, messages = _read(file, content, request.reading)
-        rows += [(file, curve, curve.source, messages) for curve in curves] or [(file, None, "", messages)]
+        rows += [(file, curve, curve.source, own) for curve, own in zip(curves, messages)] or [
+            (file, None, "", messages[0])
+        ]
     readable = [row for row in rows if row[1]]
     if request.joint and readable:
         names = ", ".join(dict.fromkeys(row[0] for row in readable))
@@ -139,6 +143,8 @@ def _fit_contents(files: list[tuple[str, bytes | InputError]], request: Request)
 def _fit_rows(rows: list[_Row], request: Request) -> pd.DataFrame:
     table, reports = fit_each([curve for _, curve, _, _ in rows], **request.options)
     table = table.astype({"cells_in_series": "Int64"})
+    # Two files are two devices, even if one ends with a forward scan and the next begins with a reverse one.
+    table["hysteresis"] = hysteresis([row[1] for row in rows], table.measured_p_mp.to_numpy(), [row[0] for row in rows])
     table["report"] = pd.Series([_combined(row[3], report) for row, report in zip(rows, reports)], dtype=object)
     table.insert(0, "file", [row[0] for row in rows])
     return table.assign(source=[row[2] for row in rows]).fillna({"name": "", "current_unit": "", "objective": ""})

@@ -24,7 +24,7 @@ def write_plot(table: pd.DataFrame, paths: Sequence[Path], request: Request, des
     names, fits = parameter_names(request.options["diodes"]), []
     for row, curve in zip(table[table.source != ""].to_dict("records"), sweeps):
         if pd.notna(row["rmse"]):
-            first, voltage, current, *_ = usable_points(curve, len(names))
+            first, voltage, current, *_ = usable_points(curve, len(names), request.options["selection"])
             model = model_of([row[name] for name in names], first.cells_in_series, first.temp_cell)
             fits.append((first._with(voltage=voltage, current=current, name=title_of(row)), {"fit": model}))
         if len(fits) == MOST_CURVES:

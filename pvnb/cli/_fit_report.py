@@ -1,5 +1,6 @@
 """Print and store a table of fits."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -7,13 +8,14 @@ from typing import Any
 import click
 import pandas as pd
 
-from pvnb.cli._summaries import title_of
+from pvnb.cli._summaries import curves_table, title_of
 from pvnb.cli._wording import in_flags
-from pvnb.errors import Message
+from pvnb.errors import CODES, Message
 from pvnb.files._fits import fits_as_json, write_fits
 from pvnb.fitting._status import Report, tally, with_status
 
 _MOST_PRINTED = 20  # of fits that go to a file too
+_MOST_IN_FULL = 3  # curves; more make one table
 
 Summary = Callable[[Mapping[Any, Any]], str]
 
@@ -27,8 +29,11 @@ def report_fits(fits: pd.DataFrame, reports: list[Report], summary: Summary, out
     if as_json:
         click.echo(fits_as_json(table))
     brief = bool(out or as_json) and len(table) > _MOST_PRINTED
+    if as_table := "source" in table and len(table) > _MOST_IN_FULL and not (brief or as_json):
+        click.echo(curves_table(table))
+        _print_once_each(table, reports)
     for row, report in zip(table.to_dict("records"), reports):
-        if brief and row["status"] != "failed":
+        if (brief or as_table) and row["status"] != "failed":
             continue
         if row.get("source"):
             click.echo(f"{title_of(row)}: {row['source']}", err=True)
@@ -46,3 +51,16 @@ def print_report(report: Report, title: str) -> None:
         return
     for warning in report:
         click.echo(f"Warning: {title}: {warning.worded(in_flags())} [{warning.code}]", err=True)
+
+
+def _print_once_each(table: pd.DataFrame, reports: list[Report]) -> None:
+    """How the first curve of each file was read, and each kind of warning in the words of its first curve."""
+    for row in table[table.source != ""].drop_duplicates("file").head(_MOST_PRINTED).to_dict("records"):
+        click.echo(f"{title_of(row)}: {row['source']}", err=True)
+    kinds = defaultdict(list)
+    for row, report in zip(table.to_dict("records"), reports):
+        for warning in () if isinstance(report, Message) else report:
+            kinds[warning.code].append((title_of(row), warning))
+    for code in sorted(kinds, key=CODES.index):
+        (title, warning), others = kinds[code][0], len({title for title, _ in kinds[code]}) - 1
+        print_report([warning], title + f" and {others} more" * bool(others))

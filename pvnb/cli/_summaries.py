@@ -8,25 +8,60 @@ import pandas as pd
 
 from pvnb.device._model import UNITS, base_name
 
-_PER_AREA = {"A": "A/cm2", "ohm": "ohm cm2", "W": "W/cm2"}
+_PER_AREA = {"A": ("mA/cm2", 1e3), "ohm": ("ohm cm2", 1), "W": ("mW/cm2", 1e3)}
 _KEY_POINTS = {"i_sc": "A", "v_oc": "V", "i_mp": "A", "v_mp": "V", "p_mp": "W", "fill_factor": ""}
+_DERIVED = {"j_sc_ma_cm2": ("j_sc", "mA/cm2"), "efficiency": ("efficiency", "%"), "hysteresis": ("hysteresis", "%")}
 
 
 def curve_summary(row: Mapping[str, Any]) -> str:
-    def unit(plain: str) -> str:
-        return plain if row["current_unit"] == "A" else _PER_AREA.get(plain, plain)
+    def unit(plain: str) -> tuple[str, float]:
+        return (plain, 1) if row["current_unit"] == "A" else _PER_AREA.get(plain, (plain, 1))
 
     lines = [f"{title_of(row)}: cells_in_series {row['cells_in_series']}, temp_cell {row['temp_cell']:g} C"]
-    for name in (name for name in row if base_name(name) in UNITS):
-        interval = f"95 %: {row[f'{name}_low']:.5g} to {row[f'{name}_high']:.5g}" if f"{name}_low" in row else ""
-        lines.append(_line(name, row[name], unit(UNITS[base_name(name)]), interval))
-    lines += [_line(name, row[name], unit("A")) for name in ("rmse", "rmse_residual")]
+    for name in (name for name in row if base_name(name) in UNITS or name.startswith("rmse")):
+        shown, factor = unit(UNITS.get(base_name(name), "A"))
+        ends = [f"{factor * row[f'{name}_{end}']:.5g}" for end in ("low", "high") if f"{name}_{end}" in row]
+        lines.append(_line(name, factor * row[name], shown, "95 %: " + " to ".join(ends) if ends else ""))
     if row["objective"] == "log":
-        lines.append("  A dark curve, fitted on the logarithm of the current.")
-    else:
-        lines.append("  The model's key points:")
-        lines += [_line(name, row[name], unit(plain)) for name, plain in _KEY_POINTS.items()]
-    return "\n".join(lines)
+        return "\n".join([*lines, "  A dark curve, fitted on the logarithm of the current."])
+    lines.append("  The model's key points:")
+    for name, plain in _KEY_POINTS.items():
+        (shown, factor), measured = unit(plain), row.get(f"measured_{name}")
+        remark = (
+            "" if measured is None else "extrapolated" if pd.isna(measured) else f"measured: {factor * measured:.5g}"
+        )
+        lines += [_line(name, factor * row[name], shown, remark)] * pd.notna(row[name])
+    derived = [_line(label, row[name], shown) for name, (label, shown) in _DERIVED.items() if pd.notna(row[name])]
+    return "\n".join(lines + ["  From the measured points:"] * bool(derived) + derived)
+
+
+def curves_table(fits: pd.DataFrame) -> str:
+    """A line for each curve. The key points are the measured ones."""
+    dense = (fits.current_unit == "A/cm2").to_numpy()
+    parts = []
+    for rows, (ampere, ohm, watt), factor in (
+        (fits[~dense], ("A", "ohm", "W"), 1),
+        (fits[dense], ("mA/cm2", "ohm cm2", "mW/cm2"), 1e3),
+    ):
+        columns = {
+            "curve": [title_of(row) if fits.file.nunique() > 1 else row["name"] for row in rows.to_dict("records")],
+            f"Isc ({ampere})": factor * rows.measured_i_sc,
+            "Voc (V)": rows.measured_v_oc,
+            f"Pmp ({watt})": factor * rows.measured_p_mp,
+            "FF": rows.measured_fill_factor,
+            "eff. (%)": rows.efficiency,
+            "hyst. (%)": rows.hysteresis,
+            "model Pmp": factor * rows.p_mp,
+            "n": rows.ideality,
+            f"Rs ({ohm})": rows.resistance_series,
+            f"Rsh ({ohm})": rows.resistance_shunt,
+            "rmse": factor * rows.rmse,
+            "status": rows.codes.where(rows.codes != "", rows.status),
+        }
+        if len(rows):
+            table = pd.DataFrame(columns).dropna(axis=1, how="all")
+            parts.append(table.to_string(index=False, na_rep="", float_format="{:.4g}".format))
+    return "\n\n".join(parts)
 
 
 def datasheet_summary(row: Mapping[str, Any]) -> str:

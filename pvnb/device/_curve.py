@@ -7,20 +7,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
-from pvnb._checks import check_whole, unknown
-from pvnb.device._key_points import KeyPoints, key_points
+from pvnb._checks import check_number, check_whole
+from pvnb.device._key_points import KeyPoints, key_points, measured_key_points
 from pvnb.device._model import check_temperature, finite_array
-from pvnb.errors import InputError
+from pvnb.device._units import parse_unit
+from pvnb.errors import InputError, option
 
 MIN_POINTS = 3
 MAX_POINTS = 1_000_000
-_CURRENT_UNITS = ("A", "A/cm2")
-_REACH = 0.15  # how far key points are extrapolated, as a share of the measured range
+UNITS_OF = {"voltage": ("V",), "current": ("A", "A/cm2")}
+
+
+def unit_factor(role: str, text: object) -> tuple[str, float]:
+    """The plain unit of a voltage or a current, and the factor to it."""
+    unit = parse_unit(str(text))
+    if not unit or unit[0] not in UNITS_OF[role]:
+        example = "V or mV" if role == "voltage" else "A, mA, uA or mA/cm2"
+        raise InputError(f"Unknown {option(role + '_unit')} {text!r:.60}. Give one such as {example}.")
+    return unit
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Curve:
-    """Voltages in V and currents in `current_unit` ("A" or "A/cm2"), generated current positive, in any order."""
+    """Voltages in V and currents in `current_unit` ("A" or "A/cm2"), generated current positive, in any order.
+
+    Values in other units, such as "mV" or "mA/cm2", are converted. The masked points of a masked array are left out.
+    `irradiance` (W/m²) and `area_cm2` are optional, and give the efficiency.
+    """
 
     voltage: Array
     current: Array
@@ -29,6 +42,8 @@ class Curve:
     name: str
     current_unit: str
     source: str  # for a curve from a file: what each column was taken to be
+    irradiance: float | None = None
+    area_cm2: float | None = None
 
     def __init__(
         self,
@@ -40,16 +55,23 @@ class Curve:
         name: str = "curve",
         current_unit: str = "A",
         source: str = "",
+        voltage_unit: str = "V",
+        irradiance: float | None = None,
+        area_cm2: float | None = None,
     ) -> None:
-        voltages, currents = finite_array("voltage", voltage), finite_array("current", current)
+        voltages, currents = _flat("voltage", voltage), _flat("current", current)
         if voltages.ndim != 1 or voltages.shape != currents.shape:
             raise InputError(
                 f"voltage and current must be flat lists of one length, not {voltages.shape} and {currents.shape}."
             )
+        if np.ma.is_masked(voltage) or np.ma.is_masked(current):
+            kept = ~(np.ravel(np.ma.getmask(voltage)) | np.ravel(np.ma.getmask(current)))
+            voltages, currents = voltages[kept], currents[kept]
         if not MIN_POINTS <= len(voltages) <= MAX_POINTS:
             raise InputError(f"A curve takes {MIN_POINTS} to {MAX_POINTS:,} points, not {len(voltages):,}.")
-        if current_unit not in _CURRENT_UNITS:
-            raise unknown("current_unit", current_unit, _CURRENT_UNITS)
+        if (voltage_unit, current_unit) not in (("V", "A"), ("V", "A/cm2")):
+            current_unit, factor = unit_factor("current", current_unit)
+            voltages, currents = voltages * unit_factor("voltage", voltage_unit)[1], currents * factor
         voltages.flags.writeable = currents.flags.writeable = False
         vars(self).update(
             voltage=voltages,
@@ -59,6 +81,8 @@ class Curve:
             name=str(name),
             current_unit=current_unit,
             source=str(source),
+            irradiance=None if irradiance is None else check_number("irradiance", irradiance, 0),
+            area_cm2=None if area_cm2 is None else check_number("area_cm2", area_cm2, 0, above=True),
         )
 
     def __repr__(self) -> str:
@@ -79,20 +103,14 @@ class Curve:
         voltage, current = self.voltage[order], self.current[order]
         if not ((voltage > 0) & (current > 0)).any():
             return key_points(0, 0, 0, 0)
-        best = int(np.argmax(np.where(voltage > 0, voltage * current, 0)))
-        i_sc = _at_zero(voltage, current, "0 V")
-        v_oc = _at_zero(-current[best:], voltage[best:], "open circuit")
-        return key_points(i_sc, v_oc, current[best], voltage[best])
+        points = KeyPoints(*np.array(measured_key_points(voltage[None], current[None])).ravel().tolist())
+        if np.isnan(points.fill_factor):
+            where = "0 V" if np.isnan(points.i_sc) else "open circuit"
+            raise InputError(f"The sweep stops too far from {where}. Use fit_curve(curve).model.key_points() instead.")
+        return points
 
 
-def _at_zero(x: Array, y: Array, where: str) -> float:
-    """y where a rising x first reaches 0, or else on a straight line through the nearest points."""
-    crossings = np.flatnonzero((x[:-1] <= 0) & (x[1:] >= 0) & (x[1:] > x[:-1]))
-    if len(crossings):
-        pair = slice(crossings[0], crossings[0] + 2)
-        return float(np.interp(0, x[pair], y[pair]))
-    distance = np.abs(x)
-    if np.ptp(x) == 0 or distance.min() > _REACH * distance.max():
-        raise InputError(f"The sweep stops too far from {where}. Use fit_curve(curve).model.key_points() instead.")
-    near = distance <= max(np.unique(distance)[1], 2 * distance.min())
-    return float(np.polyfit(x[near], y[near], 1)[1])
+def _flat(name: str, values: ArrayLike) -> Array:
+    """A single row or column counts as a flat list."""
+    array = finite_array(name, values.filled(0) if isinstance(values, np.ma.MaskedArray) else values)
+    return array.ravel() if array.ndim == 2 and 1 in array.shape else array

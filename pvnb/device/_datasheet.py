@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pvnb._checks import check_number, check_whole
+from pvnb.device._coefficients import other_unit, unswapped
 from pvnb.device._units import quantity
 from pvnb.errors import InputError, option
 
@@ -17,6 +18,8 @@ class Datasheet:
 
     A value may also be a text with its unit, such as "-0.28 %/K" or "-123 mV/°C". It reads back in the units above.
     """
+
+    __slots__ = ("__dict__", "__weakref__", "_with_unit")  # so that vars() has the fields alone
 
     v_oc: float
     i_sc: float
@@ -51,8 +54,17 @@ class Datasheet:
             ("gamma_pmp", gamma_pmp, {"%/K": 1, "W/K": 100 / (self.v_mp * self.i_mp)}, '"-0.35 %/K" or "-1.1 W/K"'),
         ):
             vars(self)[key] = None if given is None else quantity(key, given, units | {"%": units["%/K"]}, example)
+        given_as = {"alpha_sc": alpha_sc, "beta_voc": beta_voc, "gamma_pmp": gamma_pmp}
+        object.__setattr__(
+            self,
+            "_with_unit",
+            {key for key, text in given_as.items() if str(text).rstrip("-1⁻¹ ")[-1:] in ("K", "C", "%", "℃")},
+        )
         self._check_points()
         self._check_coefficients()
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self)
 
     def _check_points(self) -> None:
         for peak, end in (("v_mp", "v_oc"), ("i_mp", "i_sc")):
@@ -71,7 +83,8 @@ class Datasheet:
         if alpha is not None and beta is not None and alpha < 0 < beta:
             raise InputError(
                 f"{option('alpha_sc')} = {alpha:g} and {option('beta_voc')} = {beta:g} look swapped: "
-                "the current rises with temperature, and the voltage falls. Swap them."
+                "the current rises with temperature, and the voltage falls. "
+                + unswapped(alpha, beta, self.i_sc, self.v_oc)
             )
         for key, value in (("beta_voc", beta), ("gamma_pmp", gamma)):
             if value is not None and value >= 0:
@@ -83,10 +96,13 @@ class Datasheet:
             if value is not None and abs(value) > 0.01 * whole:
                 raise InputError(
                     f"{option(key)} = {value:g} {unit}/K is {100 * value / whole:.3g} %/K, which no solar cell has. "
-                    f'If it is in another unit, say so: "{value:g} %/K" or "{value:g} m{unit}/K".'
+                    + self._advice_on(key)
                 )
         if gamma is not None and gamma < -2:
-            raise InputError(
-                f"{option('gamma_pmp')} = {gamma:g} %/K is more than any solar cell loses. If it is in W/K, say so: "
-                f'"{gamma:g} W/K".'
-            )
+            text = f"{option('gamma_pmp')} = {gamma:g} %/K is more than any solar cell loses."
+            raise InputError(f"{text} {self._advice_on('gamma_pmp')}")
+
+    def _advice_on(self, key: str) -> str:
+        """Another unit is suggested only for a number that came without one."""
+        whole = {"alpha_sc": self.i_sc, "beta_voc": self.v_oc, "gamma_pmp": self.v_mp * self.i_mp}[key]
+        return "Check it." if key in getattr(self, "_with_unit", ()) else other_unit(key, getattr(self, key), whole)

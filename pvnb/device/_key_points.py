@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pvnb.device._quantities import (
     Amperes,
+    Floats,
     Real,
     Volts,
 )
+
+# How far key points are extrapolated, as a share of the measured range. Toward 0 V a curve is nearly straight.
+_REACH_TO_SHORT_CIRCUIT, _REACH_TO_OPEN_CIRCUIT = 0.35, 0.15
 
 
 @dataclass(frozen=True)
@@ -31,3 +36,34 @@ def with_power(i_sc: Amperes, v_oc: Volts, i_mp: Amperes, v_mp: Volts) -> tuple[
 
 def key_points(i_sc: float, v_oc: float, i_mp: float, v_mp: float) -> KeyPoints:
     return KeyPoints(*map(float, with_power(i_sc, v_oc, i_mp, v_mp)))
+
+
+def measured_key_points(voltage: Floats, current: Floats) -> tuple[Real, ...]:
+    """The fields of KeyPoints, from the points alone, for curves in rows and in order of voltage.
+
+    Isc and Voc are interpolated, or NaN where the sweep stops too far from them. The peak is the best point.
+    """
+    rows, places = np.arange(len(voltage)), np.arange(voltage.shape[1])
+    best = np.where(voltage > 0, voltage * current, 0).argmax(axis=1)
+    i_sc = _at_zero(voltage, current, np.ones(voltage.shape, bool), _REACH_TO_SHORT_CIRCUIT)
+    v_oc = _at_zero(-current, voltage, places >= best[:, None], _REACH_TO_OPEN_CIRCUIT)
+    peak = with_power(i_sc, v_oc, current[rows, best], voltage[rows, best])
+    return *peak[:-1], np.where(np.isnan(i_sc + v_oc), np.nan, peak[-1])
+
+
+@np.errstate(all="ignore")
+def _at_zero(x: Floats, y: Floats, allowed: NDArray[np.bool_], reach: float) -> Floats:
+    """y where a rising x first reaches 0, or else on a straight line through the nearest points."""
+    crossing = allowed[:, :-1] & (x[:, :-1] <= 0) & (x[:, 1:] >= 0) & (x[:, 1:] > x[:, :-1])
+    rows, first = np.arange(len(x)), crossing.argmax(axis=1)
+    (x0, x1), (y0, y1) = ((values[rows, first], values[rows, first + 1]) for values in (x, y))
+    found = y0 - x0 * (y1 - y0) / (x1 - x0)
+    short = ~crossing.any(axis=1)
+    x, y, distance = x[short], y[short], np.where(allowed[short], np.abs(x[short]), np.inf)
+    least = distance.min(axis=1, keepdims=True)
+    near = distance <= np.maximum(np.where(distance > least, distance, np.inf).min(axis=1, keepdims=True), 2 * least)
+    mean_x, mean_y = ((values * near).sum(axis=1, keepdims=True) / near.sum(axis=1, keepdims=True) for values in (x, y))
+    slope = (near * (x - mean_x) * (y - mean_y)).sum(axis=1) / (near * (x - mean_x) ** 2).sum(axis=1)
+    within = least[:, 0] <= reach * np.where(allowed[short], distance, 0).max(axis=1, initial=0)
+    found[short] = np.where(within, mean_y[:, 0] - slope * mean_x[:, 0], np.nan)
+    return found

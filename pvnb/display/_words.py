@@ -70,7 +70,7 @@ def quantity(value: float, unit: str = "", digits: int = 4) -> str:
         return f"∞ {unit}".strip()
     power = 3 * math.floor(math.log10(abs(float(f"{value:.{digits}g}"))) / 3) if value and math.isfinite(value) else 0
     prefix = next((name for name, own in _PREFIXES.items() if own == power), None)
-    if not unit or prefix is None or 0.1 <= abs(value) < 1:
+    if not unit or prefix is None or (0.1 <= abs(value) < 1 and "/" not in unit):
         return f"{value:.{digits}g} {unit}".strip()
     return f"{value / 10**power:.{max(digits, 3)}g} {prefix}{unit}"
 

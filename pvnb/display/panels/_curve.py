@@ -2,10 +2,12 @@
 
 import dataclasses
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
+import pandas as pd
 
 from pvnb._checks import unknown
 from pvnb.device import Curve, load_curve
@@ -13,25 +15,30 @@ from pvnb.display._words import in_words, per_area, quantity, unit_of
 from pvnb.display.panels._canvas import Canvas
 from pvnb.display.panels._form import FormPanel
 from pvnb.display.panels._sliders import look
-from pvnb.display.plots._curves import key_point_texts
 from pvnb.display.plots._fits import plot_fit
 from pvnb.errors import CodedWarning, InputError, gravest_first, option
 from pvnb.files._fits import fits_as_csv
 from pvnb.files._writing import safe_name
-from pvnb.files.curves._read import Reading, curves_in
+from pvnb.files.curves._options import Reading
+from pvnb.files.curves._read import curves_in
 from pvnb.files.tables._text import read_bytes
 from pvnb.fitting import fit_curve
 from pvnb.fitting._status import with_status
 from pvnb.fitting.curve._fit import CurveFit, row_of
+from pvnb.fitting.curve._usable_points import checked_selection
 
+_KEY_POINTS = {"Isc": "A", "Voc": "V", "Pmp": "W", "Fill factor": ""}
 _FIELDS = {
-    "cells_in_series": ("Cells in series", "1"),
-    "temp_cell": ("Cell temperature (°C)", "25 for a file"),
+    "cells_in_series": ("Cells in series", "as in the file, or 1"),
+    "temp_cell": ("Cell temperature (°C)", "as in the file, or 25"),
     "voltage": ("Voltage column", "found by itself"),
     "current": ("Current column", "found by itself"),
     "voltage_unit": ("Voltage unit", "as in the file"),
     "current_unit": ("Current unit", "as in the file"),
-    "area_cm2": ("Area (cm²)", "only for a current density"),
+    "area_cm2": ("Area (cm²)", "for the efficiency"),
+    "irradiance": ("Irradiance (W/m²)", "for the efficiency"),
+    "encoding": ("Encoding", "found by itself"),
+    "voltage_range": ("Voltage range (V)", "all; or as in 0 0.7"),
 }
 
 
@@ -45,7 +52,8 @@ def curve_panel(path: str | os.PathLike[str] = "", *, curve: str | None = None, 
         if name not in _FIELDS:
             raise unknown("option", name, _FIELDS)
     file = (read_bytes(Path(path)), Path(path).name) if path else None
-    return CurvePanel(file, curve, dataclasses.asdict(Reading(**options)))
+    ends = checked_selection(options.pop("voltage_range", None), False).voltage_range
+    return CurvePanel(file, curve, dataclasses.asdict(Reading(**options)) | {"voltage_range": ends})
 
 
 class CurvePanel(FormPanel):
@@ -58,6 +66,7 @@ class CurvePanel(FormPanel):
             self.controls[name] = widgets.Text(placeholder=hint, continuous_update=False, **look(label))
         self.controls["curve"] = widgets.Dropdown(**look("Curve"))
         self.controls["diodes"] = widgets.Dropdown(options=[1, 2, 3], **look("Diodes"))
+        self.controls["keep_all_points"] = widgets.Checkbox(**look("Keep all points"))
         self._fill(*self._recall().get("form", self._given))
         upload, *form = self.controls.values()
         self._start([upload], form)
@@ -79,6 +88,7 @@ class CurvePanel(FormPanel):
 
     def _restore(self) -> None:
         self.controls["diodes"].value, self.controls["upload"].value = 1, ()
+        self.controls["keep_all_points"].value = False
         self._fill(*self._given)
 
     def _is_slow(self, changed: str | None) -> bool:
@@ -86,26 +96,42 @@ class CurvePanel(FormPanel):
 
     def _reading(self) -> Reading:
         options: dict[str, Any] = {name: self.controls[name].value.strip() or None for name in _FIELDS}
-        for name in ("cells_in_series", "temp_cell", "area_cm2"):
+        del options["voltage_range"]
+        for name in ("cells_in_series", "temp_cell", "area_cm2", "irradiance"):
             try:
                 options[name] = options[name] and float(options[name].replace(",", "."))
             except ValueError:
                 raise InputError(f"{option(name)} must be a number, not {options[name]!r}.") from None
         return Reading(**options)
 
+    def _selection(self) -> dict[str, Any]:
+        return {"voltage_range": self._voltage_range(), "keep_all_points": self.controls["keep_all_points"].value}
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords that make `fit_curve` use the same points as the panel."""
+        return self._selection()
+
+    def _voltage_range(self) -> Any:
+        text = self.controls["voltage_range"].value.strip("()[] ")
+        try:
+            return [float(end.replace(",", ".")) for end in re.split(r",? +(?:to +)?|;", text)] if text else None
+        except ValueError:
+            raise InputError(f"{option('voltage_range')} must be two numbers, not {text!r}.") from None
+
     def _read(self) -> None:
         self._curves, reading = {}, self._reading()
         if self._file:
-            curves, self._doubts = curves_in(*self._file, reading)
+            curves, doubts = curves_in(*self._file, reading)
         else:
             stated = {
                 name: value
-                for name in ("cells_in_series", "temp_cell")
+                for name in ("cells_in_series", "temp_cell", "area_cm2", "irradiance")
                 if (value := getattr(reading, name)) is not None
             }
-            curves, self._doubts = (
+            curves, doubts = (
                 [load_curve("rtc_france")._with(source="the built-in example, until you give a file", **stated)],
-                [],
+                [[]],
             )
         names, menu = [curve.name for curve in curves], self.controls["curve"]
         wanted, self._wanted = self._wanted, None
@@ -115,7 +141,7 @@ class CurvePanel(FormPanel):
         with self._holding():
             menu.options = names
             menu.value = chosen
-        self._curves = dict(zip(names, curves))
+        self._curves, self._doubts = dict(zip(names, curves)), dict(zip(names, doubts))
 
     def _draw(self, changed: str | None) -> None:
         if changed == "upload" and (uploads := self.controls["upload"].value):
@@ -123,12 +149,12 @@ class CurvePanel(FormPanel):
         if changed not in ("curve", "diodes") or not self._curves:
             self._read()
         curve = self._curves[self.controls["curve"].value]
-        fit = fit_curve(curve, diodes=self.controls["diodes"].value)
+        fit = fit_curve(curve, diodes=self.controls["diodes"].value, **self._selection())
         self._remember({"form": self._entered()})
         self._picture.value = Canvas(plot_fit(fit.curve, {"model": fit.model})).frame()
         error = {"RMSE": quantity(fit.rmse, per_area("A", curve.current_unit))}
-        self._report(key_point_texts(fit.model.key_points(), curve.current_unit) | error | {"Read as": curve.source})
-        self._show_parameters(fit, gravest_first([*self._doubts, *fit.warnings]))
+        self._report(_measured_and_modelled(fit) | error | {"Read as": curve.source})
+        self._show_parameters(fit, gravest_first([*self._doubts[curve.name], *fit.warnings]))
 
     def _show_parameters(self, fit: CurveFit, warnings: list[CodedWarning]) -> None:
         rows = []
@@ -154,4 +180,17 @@ class CurvePanel(FormPanel):
     @property
     def warnings(self) -> list[CodedWarning]:
         """What the reader had to assume or leave out."""
-        return list(self._doubts)
+        return list(self._doubts[self.controls["curve"].value])
+
+
+def _measured_and_modelled(fit: CurveFit) -> dict[str, str]:
+    if fit.objective == "log":
+        return {}
+    texts = {}
+    for (label, unit), values in zip(_KEY_POINTS.items(), fit.key_points.to_numpy()):
+        shown = [
+            "unknown" if pd.isna(value) else quantity(value, per_area(unit, fit.curve.current_unit)) for value in values
+        ]
+        texts[f"{label}: measured, model"] = ", ".join(shown)
+    efficiency = row_of(fit, intervals=False).efficiency[0]
+    return texts | ({"Efficiency": f"{efficiency:.2f} %"} if pd.notna(efficiency) else {})

@@ -141,7 +141,7 @@ class Panel:
             if base_name(name) in UNITS:
                 return symbol(name)
             label = re.sub(r" \(.*\)$", "", self.controls[name].description) if name in self.controls else name
-            return label if value is None else f"{value} as {label}"
+            return label if value in (None, "True") else f"{value} as {label}"
 
         return text.worded(wording) if isinstance(text, Message) else text
 

@@ -1,19 +1,26 @@
 """Fitted models against their measured points, with the errors."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from pvnb.device import Curve, DiodeModel
-from pvnb.display._style import DATA, dots, line, plain, series_styles, styled, subplots
+from pvnb.display._style import DATA, dots, line, picture, plain, series_styles, styled, subplots
 from pvnb.display._words import per_area
 
 
 def plot_fit(curve: Curve, models: Mapping[str, DiodeModel]) -> Figure:
     """Labelled models on the measured points, and each one's errors. Dark curves get a logarithmic axis."""
     return plot_fits([(curve, models)])
+
+
+def self_showing(figure: Figure) -> Figure:
+    """Jupyter draws a bare figure only once pyplot has been imported."""
+    vars(figure)["_repr_png_"] = partial(picture, figure)
+    return figure
 
 
 @styled

@@ -1,5 +1,6 @@
 """The best fit of one measured curve, or of many."""
 
+import importlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -7,19 +8,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
 from pvnb._checks import check_whole, unknown
+from pvnb._html import fit_as_html
 from pvnb.device import Curve, DiodeModel
-from pvnb.device._equation import thermal_voltage
-from pvnb.device._key_points import KeyPoints
 from pvnb.device._misfit import OBJECTIVES
-from pvnb.device._model import MAX_DIODES, circuit_of, model_of, parameter_names
+from pvnb.device._model import MAX_DIODES, model_of, parameter_names
 from pvnb.errors import CodedWarning, InputError
 from pvnb.fitting._status import Report, with_status
+from pvnb.fitting.curve._given import as_given
 from pvnb.fitting.curve._group_fit import NO_FIT, GroupFit
 from pvnb.fitting.curve._scaled_curves import Bounds, checked_bounds
-from pvnb.fitting.curve._usable_points import Points, usable_points
+from pvnb.fitting.curve._table import columns_of, hysteresis, numbers_of
+from pvnb.fitting.curve._usable_points import Points, Selection, checked_selection, plainly_sound, usable_points
 from pvnb.fitting.curve._warnings import warnings_of
 
 _LABELS = ["name", "cells_in_series", "temp_cell", "current_unit", "objective"]
@@ -68,22 +71,59 @@ class CurveFit:
         """Each reason not to take the parameters at face value, the gravest first: a string with a `code`."""
         return warnings_of(self._fits, from_intervals=True)[0]
 
+    @cached_property
+    def key_points(self) -> pd.DataFrame:
+        """Isc, Voc, Pmp and the fill factor, `measured` and of the `model`. NaN where the sweep does not reach them."""
+        row, names = row_of(self, intervals=False).iloc[0], ["i_sc", "v_oc", "p_mp", "fill_factor"]
+        return pd.DataFrame([(row[f"measured_{name}"], row[name]) for name in names], names, ["measured", "model"])
+
+    def plot(self) -> Any:
+        """A matplotlib figure of the points, the model and its errors."""
+        figures = importlib.import_module("pvnb.display.plots._fits")  # late: matplotlib is slow to load
+        return figures.self_showing(figures.plot_fit(self.curve, {"model": self.model}))
+
+    def _repr_html_(self) -> str:
+        parameters = self.intervals.assign(value=self.model.parameters)[["value", "low", "high"]]
+        title = f"{self.curve.name}: RMSE {self.rmse:.4g} {self.curve.current_unit}, with 95 % intervals"
+        return fit_as_html(title, [parameters, self.key_points], self.warnings)
+
     def __repr__(self) -> str:
         return f"<CurveFit: rmse={self.rmse:.5g}, {self.model!r}>"
 
 
 def fit_curve(
-    curve: Curve | Sequence[Curve], *, diodes: int = 1, objective: str = "current", bounds: Bounds | None = None
+    curve: Curve | Sequence[Curve] | pd.DataFrame | ArrayLike,
+    current: ArrayLike | None = None,
+    *,
+    diodes: int = 1,
+    objective: str = "current",
+    bounds: Bounds | None = None,
+    voltage_range: tuple[float, float] | None = None,
+    keep_all_points: bool = False,
+    cells_in_series: int | None = None,
+    temp_cell: float | None = None,
+    voltage_unit: str | None = None,
+    current_unit: str | None = None,
 ) -> CurveFit:
     """The model with one to three diodes that fits a curve best, or repeated sweeps of one device jointly.
 
     `objective` is "current" (RMSE of the solved current), "residual" (the literature's RMSE) or "absolute" (summed
     absolute residual). A dark curve is fitted without photocurrent, on the logarithm of the current.
     `bounds` maps parameter names to (low, high), as in {"ideality": (1, 2)}; equal ends fix a parameter.
-    No start is needed, and the result is deterministic.
+    Only the points in `voltage_range` are used. A tracer's gross faults are left out and named, unless
+    `keep_all_points`. No start is needed, and the result is deterministic.
+
+    Voltages and currents may also come as two arrays, or as a DataFrame. The last four options are then those of
+    `Curve`; given a Curve, they override its own.
     """
     limits = checked_options(diodes, objective, bounds)
-    fits = GroupFit([usable_points(curve, limits.shape[1])], objective, limits)
+    stated = dict(
+        cells_in_series=cells_in_series, temp_cell=temp_cell, voltage_unit=voltage_unit, current_unit=current_unit
+    )
+    points = usable_points(
+        as_given(curve, current, stated), limits.shape[1], checked_selection(voltage_range, keep_all_points)
+    )
+    fits = GroupFit([points], objective, limits)
     if fits.failed[0]:
         raise InputError(NO_FIT)
     return CurveFit(fits)
@@ -96,69 +136,85 @@ def fit_curves(
     objective: str = "current",
     bounds: Bounds | None = None,
     intervals: bool = False,
+    voltage_range: tuple[float, float] | None = None,
+    keep_all_points: bool = False,
 ) -> pd.DataFrame:
     """`fit_curve` for many curves at once: a row each, with name, conditions, parameters, errors and key points.
+
+    The `measured_` key points stand beside the model's. `efficiency` and `hysteresis` are in per cent, where known.
 
     `status` is "ok", "warning" or "failed", `message` says why, and `codes` has the warnings' codes.
     A curve that fails stops nothing.
     `intervals` adds the columns `<parameter>_low` and `<parameter>_high`, and takes several times as long.
     """
-    return with_status(*fit_each(curves, diodes=diodes, objective=objective, bounds=bounds, intervals=intervals))
+    selection = checked_selection(voltage_range, keep_all_points)
+    return with_status(
+        *fit_each(curves, diodes=diodes, objective=objective, bounds=bounds, intervals=intervals, selection=selection)
+    )
 
 
 def fit_each(
-    curves: Iterable[Curve | Sequence[Curve]], *, diodes: int, objective: str, bounds: Bounds | None, intervals: bool
+    curves: Iterable[Curve | Sequence[Curve]],
+    *,
+    diodes: int,
+    objective: str,
+    bounds: Bounds | None,
+    intervals: bool,
+    selection: Selection,
 ) -> tuple[pd.DataFrame, list[Report]]:
     limits = checked_options(diodes, objective, bounds)
     if isinstance(curves, str) or not isinstance(curves, Iterable):
         raise InputError(f"Give a list of curves, not {curves!r:.60}. For one curve, use fit_curve.")
-    labels = []
+    given = list(curves)
+    firsts = [curve[0] if isinstance(curve, list | tuple) and curve else curve for curve in given]
+    labels = [[getattr(first, name, None) for name in _LABELS] for first in firsts]
     reports: dict[int, Report] = {}
     groups: dict[tuple[int, bool], dict[int, Points]] = defaultdict(dict)
-    for row, curve in enumerate(curves):
-        first = curve[0] if isinstance(curve, list | tuple) and curve else curve
-        labels.append([getattr(first, name, None) for name in _LABELS])
+    screened = {} if selection.voltage_range else _screened(given, limits.shape[1])
+    for row, curve in enumerate(given):
         try:
-            points = usable_points(curve, limits.shape[1])
+            points = screened.get(row) or usable_points(curve, limits.shape[1], selection)
             groups[len(points.voltage), points.dark][row] = points
             labels[row][-1] = "log" if points.dark else objective
         except InputError as error:
             reports[row] = error.message
 
-    columns = _columns(parameter_names(int(diodes)), intervals)
+    columns = columns_of(parameter_names(int(diodes)), intervals)
     numbers = np.full((len(labels), len(columns)), np.nan)
     for (length, _), group in groups.items():
         members, at_once = list(group), max(1, _POINTS_AT_ONCE // length // (1 if diodes == 1 else 8))
         for start in range(0, len(members), at_once):
             rows = members[start : start + at_once]
             fits = GroupFit([group[row] for row in rows], objective, limits)
-            numbers[rows] = np.where(fits.failed[:, None], np.nan, _numbers(fits, intervals))
+            numbers[rows] = np.where(fits.failed[:, None], np.nan, numbers_of(fits, intervals))
             for row, failed, warnings in zip(rows, fits.failed, warnings_of(fits, from_intervals=intervals)):
                 reports[row] = NO_FIT if failed else warnings
     table = pd.concat([pd.DataFrame(labels, columns=_LABELS), pd.DataFrame(numbers, columns=columns)], axis=1)
+    table["hysteresis"] = hysteresis(given, table.measured_p_mp.to_numpy())
     return table, [reports[row] for row in range(len(labels))]
 
 
-def row_of(fit: CurveFit) -> pd.DataFrame:
-    """As `fit_each` would give it, with intervals."""
+def _screened(curves: list[Any], parameters: int) -> dict[int, Points | None]:
+    lengths = defaultdict(list)
+    for row, curve in enumerate(curves):
+        if isinstance(curve, Curve):
+            lengths[len(curve.voltage)].append(row)
+    found: dict[int, Points | None] = {}
+    for length, members in lengths.items():
+        for start in range(0, len(members), at_once := max(1, _POINTS_AT_ONCE // length)):
+            rows = members[start : start + at_once]
+            found.update(zip(rows, plainly_sound([curves[row] for row in rows], parameters)))
+    return found
+
+
+def row_of(fit: CurveFit, *, intervals: bool = True) -> pd.DataFrame:
+    """As `fit_each` would give it."""
     labels = [getattr(fit.curve, name, fit.objective) for name in _LABELS]
-    return pd.DataFrame([[*labels, *_numbers(fit._fits, True)[0]]], columns=_LABELS + _columns(fit._fits.names, True))
-
-
-def _columns(names: list[str], intervals: bool) -> list[str]:
-    ends = [f"{name}_{end}" for end in ("low", "high") for name in names if intervals]
-    return [*names, "rmse", "rmse_residual", *KeyPoints.__annotations__, *ends]
+    columns = _LABELS + columns_of(fit._fits.names, intervals)
+    return pd.DataFrame([[*labels, *numbers_of(fit._fits, intervals)[0]]], columns=columns)
 
 
 def checked_options(diodes: int, objective: str, bounds: Bounds | None) -> Array:
     if objective not in OBJECTIVES:
         raise unknown("objective", objective, OBJECTIVES)
     return checked_bounds(bounds, check_whole("diodes", diodes, 1, MAX_DIODES))
-
-
-@np.errstate(all="ignore")
-def _numbers(fits: GroupFit, intervals: bool) -> Any:
-    thermal = np.array([thermal_voltage(p.curve.cells_in_series, p.curve.temp_cell) for p in fits.group])
-    key_points = circuit_of(fits.parameters.T, thermal).key_points()
-    scores = fits.score("current"), fits.score("residual")
-    return np.column_stack([fits.parameters, *scores, *key_points, *(fits.intervals if intervals else ())])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from pvnb._arrays import Array, tight_loop
+from pvnb.device._equation import thermal_voltage
 from pvnb.device._model import parameter_names
 from pvnb.errors import Message, option
 from pvnb.fitting.curve._intervals import half_widths, interval_ends
@@ -27,7 +28,10 @@ class GroupFit:
         self.group, self.dark, self._limits = group, group[0].dark, limits
         self.objective = "log" if self.dark else objective
         self.names = parameter_names((limits.shape[1] - 3) // 2)
-        self.problem = pose(group, limits)
+        self.voltage, self.current = (np.array([points[part] for points in group]) for part in (1, 2))
+        self.thermal = thermal_voltage(*np.array([(p.curve.cells_in_series, p.curve.temp_cell) for p in group]).T)
+        self.problem = pose(self.voltage, self.current, np.asarray(self.thermal)[:, None], self.dark, limits)
+        self._measured: dict[str, tuple[Array, Array]] = {}
         self.found = search(self.problem, self.objective)
         self.x = self._in_order(self.found.x)
         self.parameters = np.fmin(np.fmax(self.problem.parameters(self.x), limits[0]), limits[1])
@@ -50,7 +54,9 @@ class GroupFit:
         return np.minimum(low, self.parameters), np.maximum(high, self.parameters)
 
     def measure(self, objective: str) -> tuple[Array, Array]:
-        return errors_and_slopes(self.x, self.problem.voltage, self.problem.current, objective)
+        if objective not in self._measured:
+            self._measured[objective] = errors_and_slopes(self.x, self.problem.voltage, self.problem.current, objective)
+        return self._measured[objective]
 
     def _in_order(self, x: Array) -> Array:
         """Diodes are interchangeable unless their bounds differ: put the least ideality first, and idle ones last."""

@@ -13,10 +13,9 @@ import numpy as np
 
 from pvnb._arrays import Array
 from pvnb._checks import check_number, unknown
-from pvnb.device._equation import Circuit, thermal_voltage
+from pvnb.device._equation import Circuit
 from pvnb.device._model import base_name, parameter_names
 from pvnb.errors import InputError
-from pvnb.fitting.curve._usable_points import Points
 
 Bounds = Mapping[str, Sequence[float]]
 
@@ -92,12 +91,10 @@ def _checked_pair(name: str, pair: Any) -> tuple[float, float]:
     return low, check_number(f"The upper bound of {name}", high, low, above=positive)
 
 
-def pose(group: Sequence[Points], limits: Array) -> Problem:
-    """The problem of curves that have one length and are all light or all dark."""
-    voltage, current = np.array([points.voltage for points in group]), np.array([points.current for points in group])
+def pose(voltage: Array, current: Array, thermal: Array, dark: bool, limits: Array) -> Problem:
+    """The problem of curves that have one length and are all light or all dark. `thermal` is a column of Ns k T / q."""
     volts, amperes = voltage[:, -1:], np.abs(current).max(axis=1, keepdims=True)
-    thermal = np.array([[thermal_voltage(p.curve.cells_in_series, p.curve.temp_cell)] for p in group])
-    units = np.empty((len(group), limits.shape[1]))
+    units = np.empty((len(voltage), limits.shape[1]))
     units[:, :1], units[:, 1:-2:2], units[:, 2:-2:2], units[:, -2:] = amperes, amperes, volts / thermal, volts / amperes
 
     low, high = np.fmax(limits[0], 0) / units, np.fmin(limits[1], np.inf) / units
@@ -108,6 +105,6 @@ def pose(group: Sequence[Points], limits: Array) -> Problem:
     least, most = low[:, 2:-2:2], high[:, 2:-2:2]
     least[:] = np.where(least > 0, least, np.minimum(_SHARPNESS[0], most))
     most[:] = np.where(most < np.inf, most, np.maximum(_SHARPNESS[1], least))
-    if group[0].dark:
+    if dark:
         low[:, 0] = high[:, 0] = 0
     return Problem(voltage / volts, current / amperes, low, high, units)

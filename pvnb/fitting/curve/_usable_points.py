@@ -6,10 +6,39 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pvnb._arrays import Array
+from pvnb._checks import check_number
 from pvnb.device import Curve
-from pvnb.errors import CodedWarning, InputError
+from pvnb.errors import CodedWarning, InputError, option
+from pvnb.fitting.curve._faults import (
+    SPIKE,
+    clipped_forward,
+    clipped_in_reverse,
+    floor_at_zero,
+    last_stretch,
+    stray_points,
+)
 
-_FLAT = 5e-4  # clipped currents agree to this share
+_KEEP_ALL = f"To keep them, pass {option('keep_all_points', True)}."
+_DEAD = "as from a dead or uncontacted pixel. Check the contacts and the column."
+
+
+class Selection(NamedTuple):
+    voltage_range: tuple[float, float] | None = None
+    keep_all_points: bool = False
+
+
+def checked_selection(voltage_range: Any, keep_all_points: bool) -> Selection:
+    if voltage_range is None:
+        return Selection(None, bool(keep_all_points))
+    if np.shape(voltage_range) != (2,):
+        raise InputError(f"Give {option('voltage_range')} as (low, high) in V, not {voltage_range!r:.60}.")
+    low, high = (
+        limit if end in (None, limit) else check_number("voltage_range", end)
+        for end, limit in zip(voltage_range, (-np.inf, np.inf))
+    )
+    if low >= high:
+        raise InputError(f"{option('voltage_range')} has its low end, {low:g}, at or above its high end. Swap them.")
+    return Selection((low, high), bool(keep_all_points))
 
 
 class Points(NamedTuple):
@@ -21,8 +50,8 @@ class Points(NamedTuple):
     notes: list[CodedWarning]
 
 
-def usable_points(curves: Curve | Sequence[Curve], parameters: int) -> Points:
-    sweeps = [_of_one(curve) for curve in _as_sweeps(curves)]
+def usable_points(curves: Curve | Sequence[Curve], parameters: int, selection: Selection = Selection()) -> Points:  # noqa: B008
+    sweeps = [_of_one(curve, selection) for curve in _as_sweeps(curves)]
     points = sweeps[0] if len(sweeps) == 1 else _joined(sweeps)
     distinct = np.count_nonzero(points.voltage[1:] != points.voltage[:-1]) + 1
     if distinct <= parameters:
@@ -31,6 +60,37 @@ def usable_points(curves: Curve | Sequence[Curve], parameters: int) -> Points:
             f"{min(distinct, len(points.voltage))} are usable. Measure more points. {' '.join(points.notes)}".strip()
         )
     return points
+
+
+def plainly_sound(curves: Sequence[Curve], parameters: int) -> list[Points | None]:
+    """`usable_points` for many curves of one length at once; None for any that needs a closer look."""
+    voltage, current = np.array([c.voltage for c in curves]), np.array([c.current for c in curves])
+    if voltage.shape[1] <= max(parameters, 6):
+        return [None] * len(curves)
+    order = np.lexsort((-current, voltage))
+    voltage, current = (np.take_along_axis(values, order, axis=1) for values in (voltage, current))
+    steps, drops, height = np.diff(voltage), -np.diff(current), current[:, 0]
+    sound = (
+        ((steps > 0).sum(axis=1) >= parameters)
+        & (drops.min(axis=1) > -0.9 * SPIKE * height)
+        & (drops[:, 0] < 0.9 * SPIKE * height)
+    )
+    sound &= (
+        (voltage[:, 0] > -voltage[:, -1])
+        & (voltage[:, 0] < 0.1 * voltage[:, -1])
+        & (height < 99)
+        & (voltage[:, -1] < 99)
+    )
+    sound &= (current[:, -1] < 0.4 * height) & (current[:, -1] > -height)
+    sound &= np.where(voltage > 0.3 * voltage[:, -1:], current, 0).max(axis=1) > 0.6 * height
+    # No level stretch at either end: the last step is about as steep as the ones before it.
+    sound &= np.abs(current[:, 1:3] - height[:, None]).max(axis=1) > 1.1e-4 * height
+    sound &= ((current[:, -1] > -0.04 * height) | (drops[:, -1] > 1e-3 * height)) & ~last_stretch(voltage, current)[1]
+    first = np.zeros(voltage.shape[1], int)
+    return [
+        Points(c, v, i, first, False, []) if ok else None
+        for c, v, i, ok in zip(curves, voltage, current, sound.tolist())
+    ]
 
 
 def is_dark(voltage: Array, current: Array) -> bool:
@@ -57,25 +117,46 @@ def _as_sweeps(curves: Curve | Sequence[Curve]) -> Sequence[Curve]:
     return sweeps
 
 
-def _of_one(curve: Curve) -> Points:
+def _of_one(curve: Curve, selection: Selection) -> Points:
     order = np.lexsort((-curve.current, curve.voltage))
     voltage, current, notes = curve.voltage[order], curve.current[order], []
+    if selection.voltage_range:
+        inside = (voltage >= selection.voltage_range[0]) & (voltage <= selection.voltage_range[1])
+        if inside.sum() < 3:
+            raise InputError(
+                f"{option('voltage_range')} leaves {inside.sum()} points of a sweep from {voltage[0]:.4g} to "
+                f"{voltage[-1]:.4g} V. Widen it."
+            )
+        voltage, current = voltage[inside], current[inside]
+    stray = stray_points(voltage, current)
+    sound = voltage[~stray], current[~stray]
+    if stray.any() and not selection.keep_all_points:
+        named = [f"({v:.5g} V, {i:.5g} {curve.current_unit})" for v, i in zip(voltage[stray][:5], current[stray][:5])]
+        listed = ", ".join(dict.fromkeys(named)) + f" and {stray.sum() - 5} more" * bool(stray.sum() > 5)
+        notes.append(CodedWarning("outlier", f"Points far off the curve are left out: {listed}. {_KEEP_ALL}"))
+        voltage, current = sound
     if voltage[-1] <= 0 or voltage[0] == voltage[-1]:
         raise InputError(
             "The voltage must sweep through positive values. Check the column, and negate it for swapped leads."
         )
     if (current == current[0]).all():
-        raise InputError("The current never changes, so this is no I-V curve. Check the column and the contacts.")
-    if rises(voltage, current):
+        raise InputError(f"The current never changes, {_DEAD}")
+    if _is_noise(sound[1]):
+        raise InputError(f"The current is only noise around zero, {_DEAD}")
+    if rises(*sound):
         raise InputError(
             "The current rises with the voltage, but pvnb counts generated current as positive. "
             "Negate the current, or let read_curves do so."
         )
-    low, high = _clipped_in_reverse(current), _clipped_forward(voltage, current)
-    if low or high:
-        level = abs(current[-1] if high else current[0])
-        text = f"{low + high} points clipped at the compliance limit, {level:.4g} {curve.current_unit}, are left out."
-        notes.append(CodedWarning("clipped", text))
+    if not selection.keep_all_points:
+        low, high = clipped_in_reverse(current), clipped_forward(voltage, current)
+        if low or high:
+            level = f"{abs(current[-1] if high else current[0]):.4g} {curve.current_unit}"
+            text = f"{low + high} points clipped at the compliance limit, {level}, are left out. {_KEEP_ALL}"
+            notes.append(CodedWarning("clipped", text))
+        if not high and (high := floor_at_zero(voltage, current)):
+            text = f"The tracer cannot sink current: the points at zero from {voltage[-high]:.4g} V on are left out."
+            notes.append(CodedWarning("clipped", f"{text} {_KEEP_ALL}"))
         voltage, current = voltage[low : len(voltage) - high], current[low : len(voltage) - high]
     dark = len(voltage) > 0 and is_dark(voltage, current)
     if dark:
@@ -87,10 +168,14 @@ def _of_one(curve: Curve) -> Points:
             notes.append(CodedWarning("noise_floor", text))
         voltage, current = voltage[kept], current[kept]
         if not (voltage > 0).any():
-            raise InputError(
-                "No forward current rises above the noise. Check the contacts, or sweep to a higher voltage."
-            )
+            raise InputError(f"No forward current rises above the noise, {_DEAD}")
     return Points(curve, voltage, current, np.zeros(len(voltage), int), dark, notes)
+
+
+def _is_noise(current: Array) -> bool:
+    """Neighbours differ about as much as any two points do, and the level is lost in that scatter."""
+    scatter = current.std()
+    return len(current) > 8 and np.median(np.abs(np.diff(current))) > 0.6 * scatter > 0.2 * abs(current.mean())
 
 
 def rises(voltage: Array, current: Array) -> bool:
@@ -99,35 +184,6 @@ def rises(voltage: Array, current: Array) -> bool:
     if low > 0.5 * high or high < 0.5 * low:  # a sweep that ends before the knee may tilt either way in noise
         return bool(high < 0)
     return bool((voltage - voltage.sum() / len(voltage)) @ current > 0)
-
-
-def _clipped_forward(voltage: Array, current: Array) -> int:
-    """The number of last points whose forward current stays level while the voltage rises, which no diode allows."""
-    level = current[-1]
-    if level >= 0 or abs(current[-2] - level) > -_FLAT * level or -level < 0.05 * current.max():
-        return 0
-    count = int(np.argmax(np.abs(current[::-1] - level) > -_FLAT * level))
-    # A dense sweep has level neighbours too, but across no wider a span than the points before them.
-    before = int(np.count_nonzero(current < level * (1 - 11 * _FLAT))) + 1
-    span = voltage[-1] - voltage[-count]
-    approach = voltage[-count] - voltage[max(-before, -len(voltage))]
-    return count if count > 1 and span > 0.4 * approach and span > 1e-3 * voltage[-1] else 0
-
-
-def _clipped_in_reverse(current: Array) -> int:
-    """The number of first points that are level and end in a corner, too sharp for a diode's knee."""
-    level = current[0]
-    if level <= 0 or np.abs(current[1:3] - level).max() > 0.2 * _FLAT * level:
-        return 0
-    count = int(np.argmax(np.abs(current - level) > 0.2 * _FLAT * level))
-    drops = -np.diff(current[count : count + 3])
-    if len(drops) < 2 or not 0 < drops[1] < 3 * drops[0] or drops[0] < 100 * np.ptp(current[:count]):
-        return 0
-    digits = (current - level) / np.diff(np.unique(current)).min()
-    coarsely_rounded = (
-        np.abs(digits - np.round(digits)).max() < 0.01 and drops[0] < 20 * np.diff(np.unique(current)).min()
-    )
-    return 0 if coarsely_rounded else count
 
 
 def _joined(sweeps: list[Points]) -> Points:

@@ -6,10 +6,12 @@ import numpy as np
 
 from pvnb._arrays import Array, tight_loop
 from pvnb.errors import CodedWarning, gravest_first, option
-from pvnb.fitting._plausible import cell_count_warning, ideality_warning
+from pvnb.fitting._plausible import IDEALITY, cell_count_warning, ideality_warning
 from pvnb.fitting.curve._group_fit import GroupFit
 from pvnb.fitting.curve._intervals import interval_ends, white_noise_half_widths
 from pvnb.fitting.curve._shape import LEAST_DENT, shape_warning
+from pvnb.fitting.curve._sweep_warnings import is_dense, needs_a_look, sweep_warnings
+from pvnb.fitting.curve._usable_points import Points
 
 _POOR, _POOR_IN_THE_DARK = 0.01, 0.1  # RMSE over the largest generated current; RMSE of the logarithm
 _UNSETTLED = CodedWarning(
@@ -32,9 +34,25 @@ def warnings_of(fits: GroupFit, *, from_intervals: bool) -> list[list[CodedWarni
     misfit, spread = np.sqrt((relative**2).mean(axis=1)), np.ptp(relative, axis=1)
     needless, held = _needless_diode(fits, errors), on_bound[:, 2:-2:2].any(axis=1)
 
+    idealities, cells = fits.parameters[:, 2:-2:2], np.array([points.curve.cells_in_series for points in fits.group])
+    odd_sweep = needs_a_look(fits.voltage, fits.current, cells) | fits.dark
+    doubtful = odd_sweep | (misfit > _POOR) | (spread > LEAST_DENT) | (on_bound | undetermined).any(axis=1)
+    doubtful |= ((idealities < IDEALITY[0]) | (idealities > IDEALITY[1])).any(axis=1) | ~fits.found.converged
+
     reports = []
     for row, points in enumerate(fits.group):
-        found = [*points.notes, _poor_fit(misfit[row], fits.dark), *_implausible(fits, row, held[row]), needless[row]]
+        if not (doubtful[row] or needless[row] or is_dense(points)):
+            reports.append(gravest_first(points.notes) if points.notes else [])
+            continue
+        causes = list(sweep_warnings(points, errors[row] * problem.units[row, 0]))
+        found: list[CodedWarning | None] = [*points.notes, *causes]
+        if codes := {"dead", "range", "extrapolated"} & {cause.code for cause in causes}:
+            if codes != {"extrapolated"}:  # the cause is named, and its symptoms would only mislead
+                reports.append(gravest_first(found))
+                continue
+        elif not any("voltage_unit" in cause.advice for cause in causes):
+            found += _implausible(fits, row, held[row])
+        found += [_poor_fit(misfit[row], fits.dark), needless[row]]
         if not fits.dark and spread[row] > LEAST_DENT:  # a dent is no deeper than a concave model's errors
             found.append(shape_warning(points.voltage, points.current))
         for name, value, bound in zip(fits.names, fits.parameters[row].tolist(), on_bound[row].tolist()):
@@ -63,8 +81,19 @@ def _implausible(fits: GroupFit, row: int, held_by_bound: bool) -> Iterator[Code
     if odd or held_by_bound:
         v_oc = points.voltage[-1] if fits.dark else points.voltage[points.current >= 0].max(initial=0)
         yield (cause := cell_count_warning(points.curve.cells_in_series, v_oc))
-        advice = f"Check {option('cells_in_series')}." if len(diodes) == 1 else "Bounds on ideality keep it physical."
-        yield from (ideality_warning(name, ideality, "" if cause else advice) for name, ideality in odd)
+        for name, ideality in odd:
+            yield ideality_warning(name, ideality, "" if cause else _likely_cause(ideality, len(diodes), points))
+
+
+def _likely_cause(ideality: float, diodes: int, points: Points) -> str:
+    """Where the cell count suits the voltage, and so is not to blame."""
+    if diodes > 1:
+        return "Bounds on ideality keep it physical."
+    if ideality < IDEALITY[0]:
+        return f"It is stated for {points.curve.temp_cell:g} °C. If the cell was colder, pass {option('temp_cell')}."
+    return (
+        "Perovskite, organic and multi-junction cells can fit so; it then describes the curve, and no single junction."
+    )
 
 
 def _needless_diode(fits: GroupFit, errors: Array) -> list[CodedWarning | None]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from pvnb._arrays import Array, tight_loop
 from pvnb.device import Datasheet
+from pvnb.device._coefficients import USUAL
 from pvnb.device._conditions import temperature_slopes
 from pvnb.device._datasheet import COEFFICIENTS, REQUIRED, TEMP_STC
 from pvnb.device._equation import Circuit, thermal_voltage
@@ -22,8 +23,6 @@ NO_MEMBER = Message(
     "No diode curve meets these four values: the knee would have to be a corner. "
     f"Check {option('v_mp')} and {option('i_mp')}."
 )
-# In %/K. Over 99 % of the CEC table's modules lie within each range.
-_USUAL = {"alpha_sc": (-0.03, 0.2), "beta_voc": (-0.5, -0.15), "gamma_pmp": (-0.7, -0.1)}
 
 
 class Choice:
@@ -119,20 +118,13 @@ def _unusual_coefficients(sheet: Datasheet) -> list[CodedWarning]:
         ("beta_voc", "V/K", sheet.v_oc),
         ("gamma_pmp", "%/K", 100),
     ):
-        value, (low, high) = getattr(sheet, name), _USUAL[name]
+        value, (low, high) = getattr(sheet, name), USUAL[name]
         if value is None:
             continue
         relative = 100 * value / whole
         if name == "alpha_sc" and value < 0:
             found.append(f"{option(name)} = {value:g} A/K is negative, which is rare. Check its sign.")
         elif not low <= relative <= high:
-            if name == "gamma_pmp":
-                found.append(
-                    f"{option(name)} = {value:g} %/K is unusual: modules have about -0.4. Check its unit (W/K? 1/K?)."
-                )
-            else:
-                found.append(
-                    f"{option(name)} = {value:g} {unit} is {relative:.2g} %/K, which is unusual. "
-                    f'If the datasheet gives it in %/K, write "{value:g} %/K".'
-                )
+            as_given = f"{value:g} {unit}, or " * (unit != "%/K")
+            found.append(f"{option(name)} is {as_given}{relative:.2g} %/K, which is unusual. {sheet._advice_on(name)}")
     return [CodedWarning("coefficient_unusual", text) for text in found]

@@ -1,5 +1,6 @@
 """One physical model through all the values of a datasheet, or of many."""
 
+import importlib
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +9,7 @@ import pandas as pd
 
 from pvnb._arrays import Array
 from pvnb._checks import check_number, check_whole, unknown
+from pvnb._html import fit_as_html
 from pvnb.device import Datasheet, DiodeModel
 from pvnb.device._conditions import BAND_GAP, BAND_GAP_SLOPE, at_conditions
 from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
@@ -16,6 +18,7 @@ from pvnb.errors import CodedWarning, InputError, option
 from pvnb.fitting._status import Report, with_status
 from pvnb.fitting.datasheet._chosen_member import METHODS, NO_MEMBER, Choice
 from pvnb.fitting.datasheet._family import LEAST_SCALE, two_diode_member
+from pvnb.fitting.datasheet._given import as_sheet, with_our_names
 
 _NAMES = parameter_names(1)
 _REPEATED = ["cells_in_series", *COEFFICIENTS]
@@ -79,6 +82,15 @@ class DatasheetFit:
         )
         return circuit and model_of(choice.in_units(circuit)[0], self.model.cells_in_series, TEMP_STC)
 
+    def plot(self) -> Any:
+        """A matplotlib figure of the model's current and power, with the datasheet's points."""
+        display = importlib.import_module("pvnb.display")  # late: matplotlib is slow to load
+        return display.plots._fits.self_showing(display.plot_curves(self.datasheet, {"model": self.model}))
+
+    def _repr_html_(self) -> str:
+        table = pd.DataFrame({"value": self.model.parameters})
+        return fit_as_html(f"{self.datasheet.name} at 1000 W/m² and 25 °C", [table], self.warnings)
+
     def __repr__(self) -> str:
         return f"<DatasheetFit: {self.model!r}>"
 
@@ -90,7 +102,7 @@ def fit_datasheet(sheet: Datasheet, *, method: str = "desoto", ideality: float |
     method="cec", `gamma_pmp` picks it, and the other two coefficients give way by the share `Adjust`. Where that member
     is not physical, the nearest physical one comes with a warning. `ideality` picks a member directly.
     """
-    if not isinstance(sheet, Datasheet):
+    if not isinstance(sheet := as_sheet(sheet), Datasheet):
         raise InputError(f"Give a Datasheet, not {sheet!r:.60}. For a table, use fit_datasheets.")
     _check_method(method, sheet)
     choice = Choice([sheet], method, None if ideality is None else np.array([check_number("ideality", ideality)]))
@@ -116,6 +128,7 @@ def fit_rows(table: pd.DataFrame, method: str) -> tuple[pd.DataFrame, list[Repor
     _check_method(method)
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give a DataFrame, not {table!r:.60}. For a file, use read_datasheets.")
+    table = with_our_names(table)
     if missing := [name for name in REQUIRED if list(table.columns).count(name) != 1]:
         raise InputError(f"The table needs one column each named {', '.join(missing)}. Rename or add them.")
     given = table[[name for name in (*REQUIRED, *COEFFICIENTS, "name") if name in table]].astype(object)

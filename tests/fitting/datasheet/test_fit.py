@@ -103,7 +103,7 @@ def test_half_cells_give_the_same_curve_and_a_hint():
     right, halves = (pvnb.fit_datasheet(pvnb.Datasheet(**HALF_CUT | {"cells_in_series": n})) for n in (72, 144))
     assert_meets(right.model, right.datasheet)
     assert halves.model.to_pvlib() == pytest.approx(right.model.to_pvlib(), rel=1e-12, abs=0)
-    assert "is the count 72?" in " ".join(halves.warnings) and not right.warnings
+    assert "cells_in_series=72" in " ".join(halves.warnings) and not right.warnings
 
 
 def test_per_cent_typed_as_amperes_and_volts():
