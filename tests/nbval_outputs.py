@@ -2,6 +2,9 @@
 
 import json
 import os
+import sys
+
+sys.modules.setdefault("rfc3987_syntax", None)  # as pvnb does, to start quickly
 
 
 def pytest_sessionfinish(session):

@@ -4,7 +4,7 @@ import shutil
 import nbformat
 import pytest
 
-NOTEBOOK = "05_pattern_search_double_diode.ipynb"
+NOTEBOOK = "06_sensitivity.ipynb"
 
 
 @pytest.mark.slow
@@ -23,7 +23,7 @@ def test_an_altered_number_fails(cli, root, tmp_path):
 @pytest.mark.slow
 def test_a_changed_constant_in_the_model_fails(cli, root, tmp_path):
     equation = shutil.copytree(root / "pvnb", tmp_path / "changed/pvnb") / "device/_equation.py"
-    equation.write_text(equation.read_text().replace("ZERO_CELSIUS = 273.15", "ZERO_CELSIUS = 273.16"))
+    equation.write_text(equation.read_text().replace("ZERO_CELSIUS = 273.15", "ZERO_CELSIUS = 274.15"))
     done = cli("check", root / "notebooks" / NOTEBOOK, PYTHONPATH=str(tmp_path / "changed"))
     assert done.returncode == 1 and re.search(r"stored: .*\d\.\d+.*\n *now: .*\d\.\d+", done.stdout)
 

@@ -74,14 +74,14 @@ def seeded(tmp_path_factory):
 
 @pytest.fixture
 def judge(monkeypatch, tmp_path):
-    """Checks variants of one notebook's outputs. Their code is the same, so two real executions serve them all."""
+    """Checks variants of one notebook's outputs. Their code is the same, so one real execution serves them all."""
     execute, done, asked = _check_notebook._execute, [], []
 
     def remembered(*arguments):
-        if len(done) == len(asked):
+        if not done:
             done.append(execute(*arguments))
-        asked.append(done[len(asked)])
-        return asked[-1]
+        asked.append(done[0])
+        return done[0]
 
     def judge(notebook):
         asked.clear()

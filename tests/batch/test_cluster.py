@@ -29,6 +29,8 @@ def cluster(tmp_path_factory, wait_for):
                 *words,
                 "--host",
                 "127.0.0.1",
+                "--preload",
+                "import sys\nsys.modules['rfc3987_syntax'] = None",  # as pvnb does, to start quickly
                 "--no-dashboard",
                 "--dashboard-address",
                 "127.0.0.1:0",

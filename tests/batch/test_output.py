@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import nbformat
 import pytest
@@ -11,7 +12,7 @@ from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec
 
 import pvnb
-from pvnb.batch.kernel import _kernel
+from pvnb.batch.kernel import _kernel, _launcher
 from pvnb.batch.report import _pages
 
 TABLE = "display({'text/plain': 'a'}, raw=True, metadata={'pvnb': {'table': {'name': 'a', 'csv': 'a'}}})"
@@ -123,16 +124,23 @@ def test_a_table_that_goes_astray_fails_the_run(make_notebook, tmp_path, monkeyp
     [
         ("print('x' * 10_000)", "50 MB"),
         ("display({'text/html': 'x' * 200_000}, raw=True)", "50 MB"),
-        ("print(1)", "1,000,000 lines"),
-        pytest.param("print(1, flush=True)", "100,000 displays"),
+        ("print(1)", "50,000 lines"),
+        ("print(1, flush=True)", "3,000 displays"),
     ],
 )
 @pytest.mark.slow
 def test_output_without_end_fails_that_run_alone(statement, limit, make_notebook, tmp_path):
     # The loop does end, at several times the limit, so that a fault here cannot take the machine down.
-    times = {"50 MB": 20_000 if "print" in statement else 1000, "1,000,000 lines": 3_000_000}.get(limit, 300_000)
+    times = {"50 MB": 20_000 if "print" in statement else 1000, "50,000 lines": 150_000}.get(limit, 15_000)
     path = make_notebook("flood", "n = 0", "import pvnb; pvnb.record(kept=1)", f"for _ in range(n): {statement}")
+    launcher = Path(_launcher.__file__).read_text()  # two limits are lowered, since reaching them takes a minute
+    lowered = launcher.replace("MAX_LINES = 1_000_000", "MAX_LINES = 50_000").replace(
+        "PIECES = 100_000", "PIECES = 3_000"
+    )
+    (tmp_path / "launcher.py").write_text(lowered)
     script = (
+        "import sys; sys.modules['rfc3987_syntax'] = None; from pvnb.batch.kernel import _kernel;"
+        f"_kernel.KERNEL_COMMAND = sys.executable, {str(tmp_path / 'launcher.py')!r}, '-f', '{{connection_file}}';"
         f"import pvnb; pvnb.sweep({str(path)!r}, dict(n=[1, {times}]), out='out');"
         "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
     )
