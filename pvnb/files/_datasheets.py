@@ -83,6 +83,8 @@ class _Reader:
                 units |= only_units
             elif row and cell_text(row[0]).lower() in ("total", "sum"):
                 self._doubt("left_out", f"Line {line} is a total, and is left out.")
+            elif side_by_side and not any(re.search(r"\d", str(cells[key])) for key in REQUIRED[:4]):
+                continue  # a column of remarks
             elif _is_module(cells) and not _conditions_of_title(row):
                 own = [conditions_of(cell) for cell in row if isinstance(cell, str) and len(cell) < 40]
                 if next(filter(None, own), block) == "other":

@@ -59,6 +59,7 @@ FILES = {
     "numbered": table(
         ",".join(["time", *(f"{q}{k}" for q in "VI" for k in range(41))]), ["12:00"], *([x] for x in [*V, *AMPS])
     ),
+    "counted": "Time,POA,Pairs\n" + f"2011-01-21T09:00,800,41,{','.join(map(str, [*AMPS, *V]))}\n",
     "tracking too": table("V (V),I (A)", V, AMPS)
     + table("\nTracking\nV (V),I (A)", 0.5 + 0.01 * NOISE, 0.03 + 1e-4 * NOISE[::-1]),
     "millivolts": table(f"Voc: 0.658 V\nIsc = {1e3 * AMPS[5]:.2f} mA\nV,I", 1e3 * V, AMPS),

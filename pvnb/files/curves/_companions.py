@@ -12,6 +12,7 @@ Pair = tuple[int, int]  # the columns of a voltage and a current
 
 _MODEL = {"model", "modeled", "modelled", "sim", "simulated", "calc", "calculated", "theory", "theoretical", "smoothed"}
 _LOSS = {"rec", "recomb", "recombination", "gen", "generation", "srh", "auger", "bulk", "jbulk", "jrec", "jgen", "loss"}
+_MARKS = {"the instrument's model": _MODEL, "a loss term": _LOSS, "light minus dark": {"jph", "iph"}}
 _MOST_ROWS, _MOST_COMPARED = 300, 8
 
 
@@ -22,7 +23,7 @@ def without_companions(block: Block, pairs: list[Pair], stated: Stated) -> tuple
     every = 1 + len(block.lines) // _MOST_ROWS
     values = {c: _finite(block.columns[c][::every]) for pair in pairs for c in pair}
     skipped: dict[int, str] = {}
-    for kind, marks in (("the instrument's model", _MODEL), ("a loss term", _LOSS)):
+    for kind, marks in _MARKS.items():
         marked = [i for _, i in pairs if marks & set(words(block.heading(i).name))]
         if len({*marked, *skipped}) < len(pairs):
             skipped |= dict.fromkeys(marked, kind)
@@ -59,6 +60,8 @@ def _proportional(first: Array, second: Array, within: float = 1e-4) -> bool:
 
 def _relation(column: Array, voltage: Array, current: Array) -> str:
     """What `column` is to a curve, if it is computed from it."""
+    if column.min() >= 0 and current.min() < 0 < current.max() and _proportional(column, np.abs(current)):
+        return "the magnitude"
     if _proportional(column, current):
         return ""
     if _proportional(column, voltage * current) or _proportional(column, np.abs(voltage * current)):

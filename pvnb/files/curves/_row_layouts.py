@@ -20,7 +20,7 @@ _NAMING = re.compile(r"(?i)time|date|name|\bid\b|_id|sample|label")
 
 
 def curves_in_cells(table: Rows) -> Iterator[Block]:
-    """Each row has a list of voltages and a list of currents, in two cells or under V1, V2, ... and I1, I2, ..."""
+    """Each row has a list of voltages and a list of currents, in two cells, after their count, or under V1, V2, ..."""
     headings: list[Cell] = []
     groups: dict[str, list[int]] = {}
     for line, row in enumerate(table, 1):
@@ -32,6 +32,8 @@ def curves_in_cells(table: Rows) -> Iterator[Block]:
                 yield _block(line, above, columns, headings, ["" if c in lists else cell for c, cell in enumerate(row)])
         elif sum(isinstance(cell, str) and cell != "" for cell in row) > max(1, len(row) / 2):
             headings, groups = row, _numbered_groups(row)
+        elif counted := _counted_lists(row):
+            yield _block(line, [], dict(enumerate(counted)), headings, row[: len(headings) - 1])
         elif groups and len(row) > _FEWEST:
             columns = {place: _floats(row, members) for place, members in enumerate(groups.values())}
             used = {column for members in groups.values() for column in members}
@@ -55,6 +57,8 @@ def voltages_in_heading(table: Rows) -> Iterator[Block]:
             unit, first = next((match[2] for match in found if match and match[2]), ""), cell_text(headings[0])
             above: list[Cell] = [first if read_heading(first).role == "voltage" else f"voltage {unit}", "current"]
             for line, row in rows.items():
+                if cell_text(row[0]).lower() in ("total", "sum"):
+                    continue
                 own = cell_text(row[0]) if read_heading(cell_text(row[0])).role == "current" else above[1]
                 rest = row[: columns[0]] + [""] * len(columns) + row[columns[-1] + 1 :]
                 yield _block(line, [above[0], own], {0: voltage, 1: _floats(row, columns)}, headings, rest)
@@ -80,6 +84,13 @@ def pairs_of_rows(table: Rows) -> Iterator[Block]:
         if named or falls:
             taken = line + 1
             yield _block(line, [first[0], second[0]] if named else ["voltage", "current"], {0: voltage, 1: current})
+
+
+def _counted_lists(row: list[Cell]) -> list[Array]:
+    """The row ends with the number of points, and then that many currents and voltages."""
+    end = len(row) - next((k for k, cell in enumerate(reversed(row)) if cell != ""), 0) if len(row) > 4 * _FEWEST else 0
+    place = next((k for k in range(min(end, 100)) if row[k] == (end - k - 1) / 2 >= 2 * _FEWEST), None)
+    return [] if place is None else list(_floats(row, list(range(place + 1, end))).reshape(2, -1))
 
 
 def _numbered_groups(headings: list[Cell]) -> dict[str, list[int]]:

@@ -77,6 +77,9 @@ class Sheet:
         remark = listed([f"{block.where(column)} ({why})" for column, why in skipped.items()])
         labels = [block.heading(i).label or block.heading(v).label for v, i in kept]
         mirrored = _mirrored(block, kept)
+        if len(kept) == 2 and mirrored and len(set(labels)) == 1:
+            rising = block.columns[kept[0][0]][0] < block.columns[kept[0][0]][1]
+            labels = ["forward" if (pair in mirrored) != rising else "reverse" for pair in kept]
         for pair, label in zip(kept, labels):
             label = label if label and labels.count(label) == 1 else f"{label.strip('0.')} column {pair[1]}"
             name = f"{block.title if one_of_many else ''} {label if len(kept) > 1 else ''}"

@@ -14,6 +14,7 @@ def shape_warning(voltage: Array, current: Array) -> CodedWarning | None:
     from scipy.optimize import isotonic_regression
 
     kept = (voltage >= 0) & (current > -current.max())
+    kept[-1] = False  # tracers often measure their last point apart, and one point makes no shape
     bins = (voltage[kept] * (_BINS / voltage[kept].max(initial=1e-300))).astype(int)
     _, bins, counts = np.unique(bins, return_inverse=True, return_counts=True)
     if len(counts) < 6:

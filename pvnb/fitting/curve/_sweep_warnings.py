@@ -48,7 +48,9 @@ def sweep_warnings(points: Points, errors: Array) -> Iterator[CodedWarning]:
         return
     yield from _units(points)
     if not points.dark:
-        yield from _reach(voltage, current, errors)
+        # With a floor left out, the sweep did reach open circuit.
+        floored = any(note.code == "clipped" for note in points.notes) and current[-1] < 0.5 * current.max()
+        yield from _reach(voltage, current, errors, floored)
 
 
 def is_dense(points: Points) -> bool:
@@ -69,9 +71,9 @@ def _units(points: Points) -> Iterator[CodedWarning]:
         yield CodedWarning("units", f"{text} If the currents are in {unit}, pass {option('current_unit', unit)}.")
 
 
-def _reach(voltage: Array, current: Array, errors: Array) -> Iterator[CodedWarning]:
+def _reach(voltage: Array, current: Array, errors: Array, floored: bool) -> Iterator[CodedWarning]:
     i_sc = np.interp(0, voltage, current)
-    if current[-1] > _STOPS_EARLY * i_sc > 0:
+    if current[-1] > _STOPS_EARLY * i_sc > 0 and not floored:
         lost = "Voc, the peak power and the diode's parameters are" if not passes_peak(voltage, current) else "Voc is"
         text = (
             f"The sweep ends early, at {voltage[-1]:.4g} V with {current[-1] / i_sc:.0%} of the current still flowing."

@@ -132,3 +132,13 @@ def test_measured_values_and_hysteresis_and_many_curves_as_one_table(cli, tmp_pa
     )
     assert len(done.stdout.splitlines()) == 5 and done.stderr.count("[cell_count]") == 1
     assert "measured: " in cli("fit", "a.csv", "--current", "1").stdout
+
+
+def test_a_last_point_that_was_measured_apart_is_no_s_shape():
+    rng, curves = np.random.default_rng(0), []
+    for points in rng.choice([25, 60, 200], 150):
+        voltage = np.linspace(0, MODULE.voltage(0) * rng.uniform(0.97, 1), points)
+        current = MODULE.current(voltage) + 0.02 * rng.normal(size=points)
+        last = MODULE.voltage(0) * rng.uniform(1, 1.04), rng.choice([0, 0.03, 0.3])
+        curves.append(pvnb.Curve([*voltage, last[0]], [*current, last[1]], cells_in_series=54))
+    assert not {"s_shape", "step"} & set(" ".join(pvnb.fit_curves(curves).codes).split())
