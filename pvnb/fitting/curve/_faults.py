@@ -124,7 +124,7 @@ def clipped_in_reverse(current: Array) -> int:
         return 0
     count = int(np.argmax(np.abs(current - level) > 0.2 * _FLAT * level))
     drops = -np.diff(current[count : count + 3])
-    if len(drops) < 2 or not 0 < drops[1] < 3 * drops[0] or drops[0] < 100 * np.ptp(current[:count]):
+    if not count or len(drops) < 2 or not 0 < drops[1] < 3 * drops[0] or drops[0] < 100 * np.ptp(current[:count]):
         return 0
     digits = (current - level) / np.diff(np.unique(current)).min()
     coarsely_rounded = (
