@@ -39,6 +39,7 @@ def assert_drawn(panel):
         lambda: display.datasheet_panel(KC200GT),
     ],
 )
+@pytest.mark.slow
 def test_every_corner_of_the_sliders(build):
     panel = build()
     assert_drawn(panel)
@@ -54,6 +55,7 @@ def test_every_corner_of_the_sliders(build):
 
 
 @pytest.mark.parametrize("method", pvnb.optimizers.METHODS)
+@pytest.mark.slow
 def test_every_end_of_an_optimisers_sliders(method):
     box = [(0.5, 2), (0.001, 1), (50, 200)]
     panel = display.optimizer_panel(papers.ThreePointObjective(KC200GT), box, method, evaluations=600, runs=3)
