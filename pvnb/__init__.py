@@ -13,10 +13,13 @@ if _typing.TYPE_CHECKING:
     from pvnb.batch._record import record
     from pvnb.batch._results import Results, load_results
     from pvnb.batch._sweep import sweep
+    from pvnb.review.audit._audit import audit
     from pvnb.review.benchmark._benchmark import Benchmark, benchmark
+    from pvnb.review.certificate._certify import Certificate, certify
 
 __all__ = [
     "Benchmark",
+    "Certificate",
     "Curve",
     "CurveFit",
     "Datasheet",
@@ -25,7 +28,9 @@ __all__ = [
     "InputError",
     "KeyPoints",
     "Results",
+    "audit",
     "benchmark",
+    "certify",
     "device",
     "fit_curve",
     "fit_curves",
@@ -46,6 +51,9 @@ __all__ = [
 _LAZY = {
     "Benchmark": "review.benchmark._benchmark",
     "benchmark": "review.benchmark._benchmark",
+    "Certificate": "review.certificate._certify",
+    "certify": "review.certificate._certify",
+    "audit": "review.audit._audit",
     "record": "batch._record",
     "Results": "batch._results",
     "load_results": "batch._results",

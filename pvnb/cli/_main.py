@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import click
 
+from pvnb.cli._audit import audit_command
 from pvnb.cli._check import check_command
 from pvnb.cli._datasheet import datasheet_command
 from pvnb.cli._fit import fit_command
@@ -15,7 +16,7 @@ from pvnb.cli._sweep import sweep_command
 from pvnb.cli._wording import flags_of
 from pvnb.errors import InputError
 
-_COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, check_command, lab_command]
+_COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, audit_command, check_command, lab_command]
 
 
 @click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

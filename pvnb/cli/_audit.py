@@ -1,0 +1,85 @@
+"""`pvnb audit`."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pvnb.cli._options import PATH, check_suffix, json_option
+from pvnb.cli._wording import in_flags
+from pvnb.device import Curve, load_curve
+from pvnb.device._catalog import CURVES
+from pvnb.errors import InputError
+from pvnb.files._writing import csv_text, write_atomically
+from pvnb.files.curves._read import Reading, curves_in
+from pvnb.files.tables._text import read_bytes
+
+
+@click.command("audit")
+@click.argument("file", type=PATH)
+@click.option("--curve", required=True, metavar="NAME_OR_FILE", help="The measured curve: rtc_france, or a file.")
+@click.option("--cells", "cells_in_series", type=int, metavar="N", help="Cells in series. Default for a file: 1.")
+@click.option("--temp", "temp_cell", type=float, metavar="C", help="Cell temperature in °C. Default for a file: 25.")
+@click.option("--voltage", metavar="COLUMN", help="The curve's column of voltages: its heading, or its number from 0.")
+@click.option("--current", metavar="COLUMN", help="Its column of currents.")
+@click.option("--voltage-unit", metavar="UNIT", help="Such as mV, where the curve's file does not say.")
+@click.option("--current-unit", metavar="UNIT", help="Such as mA or mA/cm2.")
+@click.option("--area", "area_cm2", type=float, metavar="CM2", help="Turn a current density into a current.")
+@click.option(
+    "--ideality", type=(float, float), default=(1, 2), metavar="LOW HIGH", help="For the floor. Default: 1 2."
+)
+@click.option("--out", type=PATH, metavar="FILE", help="Write the verdicts as .csv.")
+@json_option
+def audit_command(
+    file: Path, curve: str, ideality: tuple[float, float], out: Path | None, as_json: bool, **reading: Any
+) -> int:
+    """Check published parameters against their claimed RMSE.
+
+    FILE is a table of parameters and RMSEs as a paper prints it, with up to 500 results. The exit status is 1 if any
+    row's parameters do not give its RMSE.
+
+    \b
+    Example: pvnb audit table.csv --curve rtc_france
+    """
+    from pvnb.review.audit._audit import audit
+
+    check_suffix("--out", out, (".csv",))
+    if out and out.resolve() in (file.resolve(), Path(curve).resolve()):
+        raise InputError(f"{out} is one of the files to read, so it is not overwritten. Choose another name.")
+    table = audit(file, _measured(curve, reading), ideality=ideality)
+    rows = table.astype(object).where(table.notna(), None).to_dict("records")
+    if out:
+        write_atomically(out, csv_text(table))
+    if as_json:
+        click.echo(json.dumps({"floors": table.attrs["floors"], "rows": rows}, indent=1))
+    else:
+        click.echo("\n".join([*map(_summary, rows), *(textwrap.fill(text, 100) for text in table.attrs["floors"])]))
+    return int(table.verdict.isin(["neither", "below_floor"]).any())
+
+
+def _measured(word: str, reading: dict[str, Any]) -> Curve:
+    path = Path(word)
+    if word.lower() in CURVES or not (path.suffix or path.exists()):
+        given = {name: reading.pop(name) for name in ("cells_in_series", "temp_cell")}
+        curve = load_curve(word)._with(**{name: value for name, value in given.items() if value is not None})
+        if any(value is not None for value in reading.values()):
+            raise InputError(f"{word} is built in, so it has no columns or units to choose. Leave those options out.")
+        return curve
+    (curve, *others), doubts = curves_in(read_bytes(path), path.name, Reading(**reading))
+    if others:
+        raise InputError(f"{path} has {len(others) + 1} curves. Choose one with --current, or give a file with one.")
+    click.echo(f"{path}: {curve.source} Cells in series: {curve.cells_in_series}, at {curve.temp_cell:g} °C.", err=True)
+    for doubt in doubts:
+        click.echo(f"Warning: {path}: {doubt.worded(in_flags())} [{doubt.code}]", err=True)
+    return curve
+
+
+def _summary(row: dict[Any, Any]) -> str:
+    words = {"rmse": "claimed", "rmse_residual": "residual", "rmse_current": "solved current", "floor": "floor"}
+    numbers = ", ".join(f"{word} {row[name]:.5e}" for name, word in words.items() if row[name] is not None)
+    if row["above_floor"] is not None:
+        numbers += f" (claim {100 * row['above_floor']:+.3g} %)"
+    note = textwrap.fill(row["note"], 100, initial_indent="  ", subsequent_indent="  ")
+    return f"{row['name']}: {row['verdict']}\n  {numbers}\n{note}\n"

@@ -1,0 +1,1 @@
+"""Published parameters against their claimed RMSE, and against the proven floor."""
