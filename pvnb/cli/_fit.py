@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from pvnb.cli._fit_files import Request, Unfinished, find_files, fit_files
+from pvnb.cli._fit_proof import certify_option, objective_for, with_floors
 from pvnb.cli._fit_report import report_fits
 from pvnb.cli._interruption import if_interrupted
 from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option, scheduler_option
@@ -43,6 +44,7 @@ from pvnb.fitting.curve._fit import checked_options
 @click.option("--current-unit", metavar="UNIT", help="Such as mA or mA/cm2.")
 @click.option("--area", "area_cm2", type=float, metavar="CM2", help="Turn a current density into a current.")
 @click.option("--no-intervals", is_flag=True, help="Skip the 95 % intervals, which take most of the time.")
+@certify_option
 @fits_out_option
 @click.option("--plot", type=PATH, metavar="FILE", help="Draw the fits with their residuals, as .png, .svg or .pdf.")
 @json_option
@@ -59,6 +61,8 @@ def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_js
     check_suffix("--plot", plot, (".png", ".svg", ".pdf"))
     fitting = {name: options.pop(name) for name in ("diodes", "objective")}
     fitting["bounds"] = {name: ends for name, *ends in options.pop("bound")}
+    if certify := options.pop("certify"):
+        fitting["objective"] = objective_for(fitting["objective"])
     checked_options(**fitting)
     fitting["intervals"] = not options.pop("no_intervals")
     joint, scheduler = options.pop("joint"), options.pop("scheduler")
@@ -79,7 +83,8 @@ def fit_command(words: Sequence[str], out: Path | None, plot: Path | None, as_js
         raise ConnectionError(str(stop.__cause__)) from None
     if len(paths) == 1 and not table.source[0]:
         raise InputError(table.report[0])
-    status = report_fits(table.drop(columns="report"), list(table.report), curve_summary, out, as_json)
+    table, summary = with_floors(table, paths, request) if certify else (table, curve_summary)
+    status = report_fits(table.drop(columns="report"), list(table.report), summary, out, as_json)
     if plot:
         from pvnb.cli._fit_plot import write_plot
 
