@@ -19,12 +19,15 @@ _GUESS = "the population size, F and CR, which the paper does not state"
 _ITERATIONS = {1: 20_000, 2: 30_000}
 
 
-def de_rtc_france(parameters: Mapping[str, Any], result: Mapping[int, Runs]) -> Ledger:
-    """`result` has the trials with 1 and with 2 diodes."""
+def de_rtc_france(
+    parameters: Mapping[str, Any], result: Mapping[int, Runs], *, floors: Mapping[int, float] | None = None
+) -> Ledger:
+    """`result` has the trials with 1 and with 2 diodes, and `floors` what `certify` proves for each on RTC France."""
     ledger = Ledger("02_de_rtc_france", paper=SETTINGS["de_rtc_france"], used=parameters)
     _rerun(ledger, result, parameters["population"])
     _statistics(ledger, result)
     _replay(ledger)
+    _optima(ledger, floors)
     return ledger
 
 
@@ -102,10 +105,16 @@ def _replay(ledger: Ledger) -> None:
 
     claim = "With precise k and q, the parameters give the RMSE"
     ledger.replay(claim, "Table 2", gives_rmse(precise), kind="diagnosis")
-    optimum = published("rtc_france_best_known").residual
-    check = rules.printed(digits.loc[1, "min"], optimum[1])
-    ledger.replay("The one-diode RMSE is the least possible", "Table 2", check, kind="diagnosis")
+
+
+def _optima(ledger: Ledger, floors: Mapping[int, float] | None) -> None:
+    digits, optimum = published("de_table2", text=True), published("rtc_france_best_known").residual
+    check = rules.printed(digits.loc[1, "min"], floors[1] if floors else optimum[1])
+    note = "Ours is the proven floor." if floors else ""
+    ledger.replay("The one-diode RMSE is the least possible", "Table 2", check, note, kind="diagnosis")
     lower = optimum[2] < printed_interval(digits.loc[2, "min"])[0]
     check = rules.holds(digits.loc[2, "min"], f"{optimum[2]:.4e}", "below the printed digits", lower)
     note = "The paper does not claim to have found the optimum."
+    if floors:
+        note += f" It is proven that no number of diodes gets below {math.floor(floors[2] * 1e8) / 1e8:.4e} A."
     ledger.replay("A slightly lower two-diode RMSE exists", "Table 2", check, note, kind="diagnosis")

@@ -1,5 +1,6 @@
 """The claims of AlRashidi, El-Naggar and AlHajri."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,9 +17,12 @@ _GUESS = "the starts, steps and bounds, which the paper does not state"
 
 
 def pattern_search_double_diode(
-    parameters: Mapping[str, Any], result: Runs, optimum: float, temperature: float
+    parameters: Mapping[str, Any], result: Runs, optimum: float, temperature: float, *, floor: float | None = None
 ) -> Ledger:
-    """`optimum` is the least summed error, and `temperature` (°C) the one at which Table I best gives Table II."""
+    """`optimum` is the least summed error, and `temperature` (°C) the one at which Table I best gives Table II.
+
+    `floor` is what `pvnb.certify` proves for any number of diodes.
+    """
     ledger = Ledger("05_pattern_search_double_diode", paper=SETTINGS["pattern_search_double_diode"], used=parameters)
     total, low, high = float(_TOTAL), result.fun.min(), result.fun.max()
 
@@ -29,6 +33,8 @@ def pattern_search_double_diode(
     ledger.rerun("The result does not depend on the start", "Section IV", check, assumes=_GUESS)
     check = rules.holds(_TOTAL, f"{optimum:.6f}", "less than half", optimum < total / 2)
     note = "The paper aims at the optimum, and says only that its fit is reasonable."
+    if floor:
+        note += f" It is proven that no number of diodes gets below {math.floor(floor * 1e4) / 1e4:.4f} A."
     ledger.rerun("Less than half the published error is possible", "Section V", check, note, kind="diagnosis")
 
     least, most = rounding_range(lambda x: x[0], published("pattern_search_table2", text=True)[["absolute_error"]])

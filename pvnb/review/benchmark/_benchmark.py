@@ -28,7 +28,8 @@ class Benchmark:
 
     `summary`: best, mean, worst and sd of the final values, the share of runs that `reached` the best known value, the
     mean `evaluations` used, and the Friedman `rank`. fit_curve is listed but not ranked: it uses derivatives.
-    `problems`: the best known value, whether it is `certified`, the `target` to reach, and `friedman_p`.
+    `problems`: the best known value, whether it is `certified` (proven to be the optimum, by `certify`), the `target`
+    to reach, and `friedman_p`.
     `pairwise`: Mann-Whitney tests with Holm's correction within each problem.
     `success`: the share of runs that have reached the target, against evaluations.
     `runs[problem][optimizer]` are the runs themselves, and `flags` says in words what needs a second look.
@@ -144,8 +145,10 @@ def _flags(who: str, task: Task, runs: Runs, conduct: Conduct) -> list[str]:
     least = min(seen, conduct.least_claimed)
     if task.certified and task.is_beaten_by(least):
         flags.append(
-            f"ERROR: {who} gives {least:.8g}, below the certified optimum {task.best_known:.8g}. That cannot be right."
+            f"ERROR: {who} gives {least:.8g}, below the proven optimum {task.best_known:.8g}. That cannot be right."
         )
+    elif least < task.floor - (task.target - task.best_known):
+        flags.append(f"ERROR: {who} gives {least:.8g}, below the proven floor {task.floor:.8g}. That cannot be right.")
     elif task.is_beaten_by(seen):
         flags.append(
             f"{who} finds {seen:.8g}, below the best known value {task.best_known:.8g}. Check it: it is a record."
