@@ -12,6 +12,9 @@ from pvnb.fitting.curve._scaled_curves import Problem
 
 _TOLERANCE = 1e-11  # on the relative gain that the next step promises
 _ROUNDING = 1e-32  # a squared error that is no more than rounding
+_PLAIN_STEPS = 20  # most descents end within these
+
+Local = tuple[Array, Array, Array]
 
 
 def descend(
@@ -27,7 +30,7 @@ def descend(
     reached, costs, converged = x.copy(), cost.copy(), np.zeros(len(x), bool)
     rows, damping, growth = np.arange(len(x)), np.full(len(x), 1e-5), np.full(len(x), 4.0)
     scale = np.full_like(x, 1e-30)
-    for _ in range(steps):
+    for count in range(steps):
         scale = np.fmax(0.25 * scale, hessian.diagonal(axis1=1, axis2=2))
         trial = _bounded_step(x, gradient, hessian, damping[:, None] * (scale + 1e-30), low, high)
         step = trial - x
@@ -40,7 +43,10 @@ def descend(
             state = rows, x, trial, cost, gradient, hessian, damping, growth, scale, promised
             rows, x, trial, cost, gradient, hessian, damping, growth, scale, promised = (a[going] for a in state)
             voltage, current, low, high = voltage[going], current[going], low[going], high[going]
-        new = _local_model(trial, voltage, current, objective, None if smoothing is None else smoothing[rows])
+        measure = voltage, current, objective, None if smoothing is None else smoothing[rows]
+        new = _local_model(trial, *measure)
+        if x.shape[1] > 5 and count >= _PLAIN_STEPS:
+            trial, new = _back_to_the_valley(trial, new, measure, low, high)
         gain = (cost - new[0]) / np.abs(promised)
         better = gain > 0
         # Nielsen's rule (1999), with a faster release.
@@ -50,6 +56,28 @@ def descend(
             kept[better] = found[better]
     reached[rows], costs[rows] = x, cost
     return reached, costs, converged
+
+
+def _back_to_the_valley(
+    x: Array, local: Local, measure: tuple[Array, Array, str, Array | None], low: Array, high: Array
+) -> tuple[Array, Local]:
+    """Solve again for Iph, each I0 and 1 / Rsh, in which the residual is linear.
+
+    Similar diodes trade current along a narrow, bent valley, which a straight step leaves at once.
+    """
+    _, gradient, hessian = local
+    held = np.zeros(x.shape[1], bool)
+    held[2:-2:2] = held[-2] = True
+    damping = 1e-13 * hessian.diagonal(axis1=1, axis2=2) + 1e-30
+    least, most = np.where(held, x, np.maximum(low, x - 0.9)), np.where(held, x, high)
+    moved = _bounded_step(x, gradient, hessian, damping, least, most)
+    moved[:, 1:-2:2] = x[:, 1:-2:2] + np.log1p((moved - x)[:, 1:-2:2])  # the step is a share of I0
+    moved = np.clip(moved, low, high)
+    there = _local_model(moved, *measure)
+    worse = ~(there[0] < local[0])
+    for found, kept in zip((moved, *there), (x, *local)):
+        found[worse] = kept[worse]
+    return moved, there
 
 
 def _local_model(

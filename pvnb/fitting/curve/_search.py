@@ -8,7 +8,7 @@ from pvnb._arrays import Array
 from pvnb.fitting.curve._descent import descend
 from pvnb.fitting.curve._residuals import errors_and_slopes
 from pvnb.fitting.curve._scaled_curves import Problem
-from pvnb.fitting.curve._starts import added_diode_starts, one_diode_starts
+from pvnb.fitting.curve._starts import added_diode_starts, faint_diode_starts, one_diode_starts
 
 _MOST_POINTS = 500  # starts are compared on this many, and the winner goes on with all
 _SCOUTING, _FINISHING = 60, 1500  # steps
@@ -27,7 +27,8 @@ def search(problem: Problem, objective: str) -> Found:
     if diodes == 1:
         return _one_diode(problem, objective)
     simpler = search(problem.with_diodes(diodes - 1), objective)
-    found = _best_of(problem, added_diode_starts(problem, simpler.x, objective == "log"), objective)
+    starts = added_diode_starts(problem, simpler.x, objective == "log")
+    found = _best_of(problem, starts, objective, faint_diode_starts(problem, simpler.x))
     # The simpler fit, with an idle diode, competes too: more diodes never fit worse.
     idle = np.insert(simpler.x, [-2, -2], np.hstack([problem.low[:, -4:-3], simpler.x[:, 2:3] / 2]), axis=1)
     idle = np.clip(idle, problem.low, problem.high)
@@ -56,11 +57,14 @@ def _one_diode(problem: Problem, objective: str) -> Found:
     return found
 
 
-def _best_of(problem: Problem, starts: Array, objective: str) -> Found:
+def _best_of(problem: Problem, starts: Array, objective: str, seeded: Array | None = None) -> Found:
+    """`seeded` starts join the finalists without being scouted."""
     curves, _, parameters = starts.shape
     rows = np.arange(curves)[:, None]
     stages = [(problem.thinned(_MOST_POINTS), "residual" if objective == "absolute" else objective, _SCOUTING)]
     for stage, measure, steps in [*stages, (problem, objective, _FINISHING)]:
+        if steps == _FINISHING and seeded is not None:
+            starts = np.concatenate([starts, seeded], axis=1)
         repeated = stage.rows(np.repeat(rows, starts.shape[1]))
         run = _least_absolute if measure == "absolute" else descend
         x, cost, converged = run(repeated, starts.reshape(-1, parameters), measure, steps)

@@ -11,6 +11,7 @@ _MOST_POINTS = 32
 # Rs as a share of the steep end's resistance, which it cannot exceed; and the highest junction voltage over a.
 _SERIES, _SHARPNESS = (grid.ravel() for grid in np.meshgrid([0, 0.3, 0.55, 0.75, 0.9], [5, 10, 15, 22, 36]))
 _NEW_DIODE = np.array([0.12, 0.25, 0.4, 0.55, 0.75, 1.3, 1.8, 3, 6])  # its 1 / a over that of the first diode
+_FAINT_DIODE = np.array([0.4, 2.5])
 
 
 def one_diode_starts(problem: Problem, dark: bool) -> tuple[Array, Array]:
@@ -31,6 +32,15 @@ def added_diode_starts(problem: Problem, simpler: Array, dark: bool) -> Array:
     giving_way = np.where(np.arange(len(factor))[:, None] < len(_NEW_DIODE), 1, np.where(factor < 1, 1.3, 0.7))
     sharpness = np.concatenate([old * giving_way, old[:, :, :1] * factor], axis=2)
     return _completed(problem, sharpness, np.repeat(simpler[:, -2:-1], len(factor), axis=1), dark)[0]
+
+
+def faint_diode_starts(problem: Problem, simpler: Array) -> Array:
+    """The best fit with one diode fewer as it stands, and beside it a soft or a sharp diode that hardly conducts."""
+    x = np.repeat(np.insert(simpler, [-2, -2], 0, axis=1)[:, None], len(_FAINT_DIODE), axis=1)
+    low, high = problem.low[:, None], problem.high[:, None]
+    x[..., -3] = np.clip(simpler[:, 2:3] * _FAINT_DIODE, low[..., -3], high[..., -3])
+    x[..., -4] = np.log(1e-4) - x[..., -3] * (1 + problem.current[:, -1:] * simpler[:, -2:-1])
+    return np.clip(x, low, high)
 
 
 def _completed(problem: Problem, sharpness: Array, series: Array, dark: bool) -> tuple[Array, Array]:
