@@ -12,7 +12,7 @@ from pvnb.fitting.curve._scaled_curves import Problem
 
 _TOLERANCE = 1e-11  # on the relative gain that the next step promises
 _ROUNDING = 1e-32  # a squared error that is no more than rounding
-_PLAIN_STEPS = 20  # most descents end within these
+_PLAIN_STEPS = 60  # most descents end within these
 
 Local = tuple[Array, Array, Array]
 

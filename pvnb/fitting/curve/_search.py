@@ -27,8 +27,8 @@ def search(problem: Problem, objective: str) -> Found:
     if diodes == 1:
         return _one_diode(problem, objective)
     simpler = search(problem.with_diodes(diodes - 1), objective)
-    starts = added_diode_starts(problem, simpler.x, objective == "log")
-    found = _best_of(problem, starts, objective, faint_diode_starts(problem, simpler.x))
+    starts = added_diode_starts(problem, simpler.x, objective == "log"), faint_diode_starts(problem, simpler.x)
+    found = _best_of(problem, np.concatenate(starts, axis=1), objective)
     # The simpler fit, with an idle diode, competes too: more diodes never fit worse.
     idle = np.insert(simpler.x, [-2, -2], np.hstack([problem.low[:, -4:-3], simpler.x[:, 2:3] / 2]), axis=1)
     idle = np.clip(idle, problem.low, problem.high)
@@ -57,14 +57,11 @@ def _one_diode(problem: Problem, objective: str) -> Found:
     return found
 
 
-def _best_of(problem: Problem, starts: Array, objective: str, seeded: Array | None = None) -> Found:
-    """`seeded` starts join the finalists without being scouted."""
+def _best_of(problem: Problem, starts: Array, objective: str) -> Found:
     curves, _, parameters = starts.shape
     rows = np.arange(curves)[:, None]
     stages = [(problem.thinned(_MOST_POINTS), "residual" if objective == "absolute" else objective, _SCOUTING)]
     for stage, measure, steps in [*stages, (problem, objective, _FINISHING)]:
-        if steps == _FINISHING and seeded is not None:
-            starts = np.concatenate([starts, seeded], axis=1)
         repeated = stage.rows(np.repeat(rows, starts.shape[1]))
         run = _least_absolute if measure == "absolute" else descend
         x, cost, converged = run(repeated, starts.reshape(-1, parameters), measure, steps)
