@@ -17,7 +17,7 @@ _NAMES = {
     "rmse": "(?:best|min|minimum)?rmse(?:best|min|value)?",
 }
 _UNITS = {"ideality": "", "resistance_series": "Ω|[oO]hms?", "resistance_shunt": "Ω|[oO]hms?", "conductance_shunt": "S"}
-_PREFIXES = {"": 1.0, "M": 1e6, "k": 1e3, "K": 1e3, "m": 1e-3, "μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12}
+_PREFIXES = {"": 1.0, "M": 1e6, "k": 1e3, "K": 1e3, "m": 1e-3, "μ": 1e-6, "Μ": 1e-6, "u": 1e-6, "n": 1e-9, "p": 1e-12}
 _HEADING = re.compile(r"(.*?)(?:[(\[](.*)[)\]]|[/,]([^/,]*(?:/cm2)?))?")
 
 
@@ -82,7 +82,7 @@ def heading(text: str) -> Heading | None:
 def _factor(quantity: str, unit: str) -> float | None:
     base = _UNITS.get(quantity, "A")
     found = re.fullmatch(
-        rf"(?:(?:[×x*]?10\^?|1?[eE])(-\d\d?),?)?(?:([MkKmμunp]?)(?:{base})(?:[/·]?cm\^?-?2)?|-)?", unit
+        rf"(?:(?:[×x*]?10\^?|1?[eE])(-\d\d?),?)?(?:([MkKmμΜunp]?)(?:{base})(?:[/·]?cm\^?-?2)?|-)?", unit
     )
     if not found or (found[2] and not base):
         return None

@@ -61,7 +61,7 @@ def read_results(table: Any) -> list[Result]:
     for count, row in enumerate(rows, 1):
         cells = row + [""] * len(titles)
         name = next((cells[k] for k in others if cells[k] and (_LABELS.search(titles[k]) or not number(cells[k]))), "")
-        name = " ".join(name.split())[:100] or f"row {count}"
+        name = " ".join(re.sub(r"[\x00-\x1f]", " ", name).split())[:100] or f"row {count}"
         if any(row[len(titles) :]):
             raise InputError(f"{name} has more cells than the table has headings. Look for a stray separator.")
         results.append(_result(name, {column: cells[k] for k, column in columns.items()}))
