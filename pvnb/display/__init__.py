@@ -5,6 +5,7 @@ from pvnb.display._progress import progress
 from pvnb.display._show import show_figure, show_table
 from pvnb.display.panels._curve import curve_panel
 from pvnb.display.panels._datasheet import datasheet_panel
+from pvnb.display.panels._floor import floor_panel
 from pvnb.display.panels._landscape import landscape_panel
 from pvnb.display.panels._model import model_panel
 from pvnb.display.panels._optimizer import optimizer_panel
@@ -15,6 +16,7 @@ from pvnb.display.plots._circuit import plot_circuit
 from pvnb.display.plots._curves import plot_curves, plot_errors
 from pvnb.display.plots._family import plot_family
 from pvnb.display.plots._fits import plot_fit
+from pvnb.display.plots._floor import plot_floor, plot_witness
 from pvnb.display.plots._runs import plot_convergence, plot_final_values
 from pvnb.display.plots._sensitivity import plot_sensitivity
 from pvnb.display.plots._solutions import plot_parallel, plot_solutions
@@ -22,6 +24,7 @@ from pvnb.display.plots._solutions import plot_parallel, plot_solutions
 __all__ = [
     "curve_panel",
     "datasheet_panel",
+    "floor_panel",
     "landscape_panel",
     "model_panel",
     "optimizer_panel",
@@ -32,11 +35,13 @@ __all__ = [
     "plot_family",
     "plot_final_values",
     "plot_fit",
+    "plot_floor",
     "plot_parallel",
     "plot_progress",
     "plot_sensitivity",
     "plot_solutions",
     "plot_success",
+    "plot_witness",
     "progress",
     "search_panel",
     "show_changes",

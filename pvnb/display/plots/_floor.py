@@ -1,0 +1,86 @@
+"""A certificate: its floor against Rs, and the witness against the ideality."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from pvnb.display._style import COLOURS, DATA, REPRODUCED, styled, subplots
+from pvnb.display._words import axis_label
+from pvnb.review.certificate._certify import Certificate
+from pvnb.review.certificate._convex import best_at
+
+
+def measure_label(proof: Certificate) -> str:
+    words = "RMSE of the residual" if proof.objective == "residual" else "Summed absolute residual"
+    return f"{words} ({proof.curve.current_unit})"
+
+
+@styled
+def plot_floor(proof: Certificate) -> Figure:
+    """The proven floor of each interval of Rs, under the least error that any number of diodes reaches there."""
+    boxes, centre = proof.boxes, proof.parameters["resistance_series"]
+    edges = np.unique(boxes[["resistance_series_low", "resistance_series_high"]])
+    floors = [
+        boxes.floor[(boxes.resistance_series_low <= low) & (boxes.resistance_series_high >= high)].min()
+        for low, high in zip(edges, edges[1:])
+    ]
+    near = boxes[boxes.floor <= 1.3 * proof.best]
+    width = max(near.resistance_series_high.max() - near.resistance_series_low.min(), 1e-6 * edges[-1])
+    close = max(centre - width / 2, edges[0]), min(centre + width / 2, edges[-1])
+    figure, panels = subplots(2)
+    for axes, ends, title in zip(panels, (proof.resistance_series, close), ("The whole range", "Near the best model")):
+        series = np.unique([*np.linspace(*ends, 60), centre])
+        least = np.array([_least(proof, value) for value in series])
+        axes.plot(series, least, color=REPRODUCED, label="least error at this Rs")
+        if floors:
+            axes.stairs(floors, edges, baseline=None, color=COLOURS[1], linewidth=1.4, label="proven floor")
+            axes.set_xlim(*ends)
+        axes.plot(centre, proof.best, "o", color=DATA, label="best model")
+        axes.set(title=title, xlabel=axis_label("resistance_series", proof.curve.current_unit))
+        axes.locator_params(axis="x", nbins=5)
+    if proof.best > 0:
+        panels[0].set(yscale="log")
+        panels[1].set_ylim(
+            proof.best - 0.1 * (top := max(least.max() - proof.best, 0.01 * proof.best)), proof.best + top
+        )
+    panels[0].set_ylabel(measure_label(proof))
+    panels[0].legend()
+    return figure
+
+
+@np.errstate(all="ignore")
+def _least(proof: Certificate, series: float) -> float:
+    return best_at(proof._problem, series, _sharpness(proof), gap=1e-3).norm / proof._problem.per_point
+
+
+def _sharpness(proof: Certificate) -> tuple[float, float]:
+    return 1 / (proof.ideality[1] * proof._thermal), 1 / (proof.ideality[0] * proof._thermal)
+
+
+@styled
+def plot_witness(proof: Certificate) -> Figure:
+    """The diodes of the best model over their ideality, and what one more diode of each ideality would do."""
+    figure, (weights, effects) = subplots(2, height=3.2)
+    draw_witness(proof, weights, effects)
+    return figure
+
+
+@np.errstate(all="ignore")
+def draw_witness(proof: Certificate, weights: Axes, effects: Axes) -> None:
+    problem, circuit, (low, high) = proof._problem, proof._circuit, proof.ideality
+    junction = problem.voltage + problem.current * circuit.resistance_series
+    scales = np.array(circuit.voltage_scale)
+    currents, used = np.array(circuit.saturation_current) * np.expm1(junction.max() / scales), scales / proof._thermal
+    weights.vlines(used, 0, currents, color=REPRODUCED)
+    weights.plot(used, currents, "o", color=REPRODUCED)
+    weights.set(title="The diodes of the best model", ylabel=f"Current at the last point ({proof.curve.current_unit})")
+    weights.set_ylim(bottom=0)
+
+    witness = best_at(problem, float(circuit.resistance_series), _sharpness(proof)).witness
+    ideality = np.linspace(low, high, 300)
+    slopes = -np.expm1(np.outer(1 / (ideality * proof._thermal), junction - junction.max())) @ witness
+    effects.plot(ideality, slopes / problem.per_point, color=REPRODUCED)
+    effects.axhline(0, color=DATA, linewidth=0.6)
+    effects.set(title="What one more diode would do", ylabel="Rise in error per unit of its current")
+    for axes in (weights, effects):
+        axes.set(xlabel="Ideality factor n", xlim=(low - 0.04 * high, 1.04 * high))
