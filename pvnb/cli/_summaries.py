@@ -56,6 +56,7 @@ def curves_table(fits: pd.DataFrame) -> str:
             f"Rs ({ohm})": rows.resistance_series,
             f"Rsh ({ohm})": rows.resistance_shunt,
             "rmse": factor * rows.rmse,
+            **({"proven floor": factor * rows.lower_bound, "gap (%)": 100 * rows.gap} if "gap" in rows else {}),
             "status": rows.codes.where(rows.codes != "", rows.status),
         }
         if len(rows):
