@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
-from pvnb._checks import check_whole, unknown
+from pvnb._checks import check_number, check_whole, unknown
 from pvnb.device._key_points import KeyPoints, key_points
 from pvnb.device._model import check_temperature, finite_array
 from pvnb.errors import InputError
@@ -29,6 +29,7 @@ class Curve:
     name: str
     current_unit: str
     source: str  # for a curve from a file: what each column was taken to be
+    irradiance: float | None
 
     def __init__(
         self,
@@ -40,6 +41,7 @@ class Curve:
         name: str = "curve",
         current_unit: str = "A",
         source: str = "",
+        irradiance: float | None = None,
     ) -> None:
         voltages, currents = finite_array("voltage", voltage), finite_array("current", current)
         if voltages.ndim != 1 or voltages.shape != currents.shape:
@@ -59,6 +61,7 @@ class Curve:
             name=str(name),
             current_unit=current_unit,
             source=str(source),
+            irradiance=None if irradiance is None else check_number("irradiance", irradiance, 0),
         )
 
     def __repr__(self) -> str:
