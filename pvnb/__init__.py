@@ -4,10 +4,10 @@ import importlib as _importlib
 import typing as _typing
 
 from pvnb import device, optimizers
-from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints, load_curve, load_datasheet
+from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints, ModuleModel, load_curve, load_datasheet
 from pvnb.errors import InputError
 from pvnb.files import read_curves, read_datasheets, read_fits
-from pvnb.fitting import CurveFit, DatasheetFit, fit_curve, fit_curves, fit_datasheet, fit_datasheets
+from pvnb.fitting import CurveFit, DatasheetFit, MatrixFit, fit_matrix, fit_curve, fit_curves, fit_datasheet, fit_datasheets
 
 if _typing.TYPE_CHECKING:
     from pvnb.batch._record import record
@@ -24,6 +24,8 @@ __all__ = [
     "DiodeModel",
     "InputError",
     "KeyPoints",
+    "MatrixFit",
+    "ModuleModel",
     "Results",
     "benchmark",
     "device",
@@ -31,6 +33,7 @@ __all__ = [
     "fit_curves",
     "fit_datasheet",
     "fit_datasheets",
+    "fit_matrix",
     "load_curve",
     "load_datasheet",
     "load_results",

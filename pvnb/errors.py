@@ -19,8 +19,10 @@ CODES = (
     "s_shape",
     "poor_fit",
     "cell_count",
+    "band_gap",
     "coefficient_unusual",
     "ideality",
+    "value_unmet",
     "coefficient_unmet",
     "undetermined",
     "needless_diode",
@@ -29,6 +31,7 @@ CODES = (
     "coefficient_missing",
     "clipped",
     "noise_floor",
+    "outlier",
     "left_out",
     "option_unused",
 )

@@ -5,6 +5,7 @@ from pvnb.device._curve import Curve
 from pvnb.device._datasheet import Datasheet
 from pvnb.device._key_points import KeyPoints
 from pvnb.device._model import DiodeModel
+from pvnb.device._module import ModuleModel
 from pvnb.device._sensitivity import current_sensitivity, key_point_sensitivity
 
 __all__ = [
@@ -12,6 +13,7 @@ __all__ = [
     "Datasheet",
     "DiodeModel",
     "KeyPoints",
+    "ModuleModel",
     "current_sensitivity",
     "key_point_sensitivity",
     "load_curve",

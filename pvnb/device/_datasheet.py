@@ -3,12 +3,24 @@
 from dataclasses import dataclass
 
 from pvnb._checks import check_number, check_whole
+from pvnb.device._technology import check_band_gap, check_technology
 from pvnb.device._units import quantity
 from pvnb.errors import InputError, option
 
 TEMP_STC, IRRADIANCE_STC = 25.0, 1000.0
 REQUIRED = ("v_oc", "i_sc", "v_mp", "i_mp", "cells_in_series")
 COEFFICIENTS = ("alpha_sc", "beta_voc", "gamma_pmp")
+EXTRAS = ("low_light", "technology", "band_gap")
+
+
+def _checked_low_light(given: float | str) -> float:
+    value = quantity("low_light", given, {"%": 1}, '"-3 %"')
+    if not -60 <= value <= 15:
+        raise InputError(
+            f"{option('low_light')} is the change of efficiency from 1000 to 200 W/m², from -60 to 15 %, "
+            f"not {value:g}. For a relative efficiency of 97 %, give -3."
+        )
+    return value
 
 
 @dataclass(frozen=True, init=False)
@@ -16,6 +28,9 @@ class Datasheet:
     """Values at 1000 W/m² and 25 °C, in V and A; `alpha_sc` in A/K, `beta_voc` in V/K, `gamma_pmp` in %/K.
 
     A value may also be a text with its unit, such as "-0.28 %/K" or "-123 mV/°C". It reads back in the units above.
+
+    `low_light` is the relative efficiency at 200 W/m² in %: -3 where the efficiency is 97 % of that at 1000 W/m².
+    The cells are silicon unless `technology` ("cdte", "cigs", ...) or `band_gap` (eV) says otherwise.
     """
 
     v_oc: float
@@ -27,6 +42,9 @@ class Datasheet:
     beta_voc: float | None
     gamma_pmp: float | None
     name: str
+    low_light: float | None
+    technology: str | None
+    band_gap: float | None
 
     def __init__(
         self,
@@ -40,6 +58,9 @@ class Datasheet:
         beta_voc: float | str | None = None,
         gamma_pmp: float | str | None = None,
         name: str = "module",
+        low_light: float | str | None = None,
+        technology: str | None = None,
+        band_gap: float | str | None = None,
     ) -> None:
         for key, value, unit in (("v_oc", v_oc, "V"), ("i_sc", i_sc, "A"), ("v_mp", v_mp, "V"), ("i_mp", i_mp, "A")):
             vars(self)[key] = check_number(key, quantity(key, value, {unit: 1}, f'"8.2 {unit}"'), 0, above=True)
@@ -51,6 +72,10 @@ class Datasheet:
             ("gamma_pmp", gamma_pmp, {"%/K": 1, "W/K": 100 / (self.v_mp * self.i_mp)}, '"-0.35 %/K" or "-1.1 W/K"'),
         ):
             vars(self)[key] = None if given is None else quantity(key, given, units | {"%": units["%/K"]}, example)
+        if isinstance(band_gap, str):
+            band_gap = quantity("band_gap", band_gap.strip().removesuffix("eV"), {}, '"1.12 eV"')
+        vars(self).update(technology=check_technology(technology), band_gap=check_band_gap(band_gap))
+        vars(self)["low_light"] = None if low_light is None else _checked_low_light(low_light)
         self._check_points()
         self._check_coefficients()
 

@@ -1,15 +1,20 @@
 """Whether an ideality factor can be a real cell's, and what to suspect if not."""
 
+from pvnb.device._technology import SILICON, Technology
 from pvnb.errors import CodedWarning, option
 
 IDEALITY = (0.7, 3.0)
 _VOLTS_PER_SILICON_CELL = 0.65
 
 
-def cell_count_warning(cells_in_series: int, v_oc: float) -> CodedWarning | None:
+def cell_count_warning(cells_in_series: int, v_oc: float, material: Technology = SILICON) -> CodedWarning | None:
     """If the cell count does not suit the voltage."""
     per_cell = v_oc / cells_in_series
     found = f"With {option('cells_in_series')} = {cells_in_series}, a cell has {per_cell:.3g} V"
+    if material != SILICON:
+        gap = material.band_gap * material.junctions
+        text = f"{found}, which does not suit a band gap of {gap:.3g} eV in all. Check it, and {option('technology')}."
+        return None if 0.3 * gap < per_cell < gap else CodedWarning("cell_count", text)
     if cells_in_series % 2 == 0 and 0.25 < per_cell < 0.4:
         text = f"{found}. Half-cut cells lie in two parallel strings: is the count {cells_in_series // 2}?"
         return CodedWarning("cell_count", text)
@@ -19,8 +24,19 @@ def cell_count_warning(cells_in_series: int, v_oc: float) -> CodedWarning | None
     return None
 
 
-def ideality_warning(name: str, ideality: float, advice: str = "") -> CodedWarning | None:
-    if IDEALITY[0] <= ideality <= IDEALITY[1]:
+def ideality_warning(name: str, ideality: float, advice: str = "", junctions: int = 1) -> CodedWarning | None:
+    if IDEALITY[0] <= ideality / junctions <= IDEALITY[1]:
         return None
-    text = f"{option(name)} = {ideality:.3g} per cell is implausible: real cells have about 1 to 2. {advice}"
+    usual = f"{junctions} to {2 * junctions}"
+    text = f"{option(name)} = {ideality:.3g} per cell is implausible: real cells have about {usual}. {advice}"
     return CodedWarning("ideality", text.strip())
+
+
+def heat_warning(beta_voc: float) -> CodedWarning | None:
+    if beta_voc < 0:
+        return None
+    return CodedWarning(
+        "band_gap",
+        f"This model's Voc rises with heat, by {1000 * beta_voc:.2g} mV/K, which no cell's does. The band gap is too "
+        f"small for the voltage: give {option('technology')} or {option('band_gap')}, or check the cell count.",
+    )

@@ -12,12 +12,13 @@ from pvnb.device._equation import Circuit, thermal_voltage
 from pvnb.device._quantities import (
     Real,
 )
+from pvnb.device._technology import SILICON, material
 from pvnb.errors import CodedWarning, Message, gravest_first, option
-from pvnb.fitting._plausible import cell_count_warning, ideality_warning
+from pvnb.fitting._plausible import cell_count_warning, heat_warning, ideality_warning
 from pvnb.fitting.datasheet._family import LEAST_SCALE, largest_scale, member
 from pvnb.fitting.datasheet._roots import falling_root
 
-METHODS = ("desoto", "cec")
+METHODS = ("desoto", "cec", "pvsyst")
 NO_MEMBER = Message(
     "No diode curve meets these four values: the knee would have to be a corner. "
     f"Check {option('v_mp')} and {option('i_mp')}."
@@ -37,24 +38,27 @@ class Choice:
         self.peak = v, i = v_mp / self._v_oc, i_mp / self._i_sc
         self.unit_scale = thermal_voltage(cells, TEMP_STC) / self._v_oc
         alpha, beta, gamma = np.nan_to_num(alpha / self._i_sc), beta / self._v_oc, gamma / 100
+        self.materials = [material(sheet.technology, sheet.band_gap) for sheet in sheets]
+        gap, junctions = np.array([each[:2] for each in self.materials]).T
+        self._ideal_scale = junctions * self.unit_scale
         self.largest = largest_scale(v, i)
         self.failed = ~(self.largest > LEAST_SCALE)
 
         if ideality is not None:
             scale = ideality * self.unit_scale
         elif method == "cec":
-            scale = falling_root(_gamma_excess, LEAST_SCALE, self.largest, v, i, alpha, beta, gamma)
+            scale = falling_root(_gamma_excess, LEAST_SCALE, self.largest, v, i, alpha, gap, beta, gamma)
         else:
-            scale = falling_root(_beta_excess, LEAST_SCALE, self.largest, v, i, alpha, np.nan_to_num(beta))
-            scale = np.where(np.isnan(beta), self.unit_scale, scale)
+            scale = falling_root(_beta_excess, LEAST_SCALE, self.largest, v, i, alpha, gap, np.nan_to_num(beta))
+            scale = np.where(np.isnan(beta), self._ideal_scale, scale)
         self._scale = np.clip(scale, LEAST_SCALE, self.largest)
         circuit = member(self._scale, v, i)
         # Where gamma is out of reach, bending alpha for its sake would gain nothing.
         adjusted = (method == "cec") & (self._scale < self.largest)
-        self.adjust = np.where(adjusted, _adjust(circuit, alpha, beta), 0)
+        self.adjust = np.where(adjusted, _adjust(circuit, alpha, gap, beta), 0)
         self.parameters = self.in_units(circuit)
-        self.beta_voc = temperature_slopes(circuit, alpha * (1 - self.adjust), 1, 0)[1] * self._v_oc
-        self.gamma_pmp = 100 * temperature_slopes(circuit, alpha * (1 - self.adjust), v, i)[0] / i
+        self.beta_voc = temperature_slopes(circuit, alpha * (1 - self.adjust), gap, 1, 0)[1] * self._v_oc
+        self.gamma_pmp = 100 * temperature_slopes(circuit, alpha * (1 - self.adjust), gap, v, i)[0] / i
 
     def in_units(self, circuit: Circuit) -> Array:
         """Rows of parameters, in the order of `parameter_names`."""
@@ -64,13 +68,17 @@ class Choice:
         return np.column_stack([circuit.photocurrent * self._i_sc, *per_diode, *resistances])
 
     def warnings(self, row: int) -> list[CodedWarning]:
-        sheet = self.sheets[row]
+        sheet, made_of = self.sheets[row], self.materials[row]
         found = [
             *_unusual_coefficients(sheet),
             self._how_chosen(row),
-            ideality_warning("ideality", self.parameters[row, 2]),
-            cell_count_warning(sheet.cells_in_series, sheet.v_oc),
+            ideality_warning("ideality", self.parameters[row, 2], junctions=made_of.junctions),
+            cell_count_warning(sheet.cells_in_series, sheet.v_oc, made_of),
+            heat_warning(self.beta_voc[row]),
         ]
+        if sheet.low_light is not None and self._method != "pvsyst":
+            text = f"{option('low_light')} has no effect on this method. Use {option('method', 'pvsyst')}."
+            found.append(CodedWarning("option_unused", text))
         if sheet.alpha_sc is None:
             text = f"Without {option('alpha_sc')}, the photocurrent is taken not to change with temperature."
             found.append(CodedWarning("coefficient_missing", text))
@@ -81,7 +89,8 @@ class Choice:
         if self._chosen:
             return None
         if sheet.beta_voc is None:
-            rule = "ideality 1" if scale == self.unit_scale[row] else "the physical ideality nearest to 1"
+            ideal = self.materials[row].junctions
+            rule = f"ideality {ideal}" if scale == self._ideal_scale[row] else f"the physical ideality nearest to {ideal}"
             text = (
                 f"Without {option('beta_voc')} the datasheet leaves the ideality open. This is the model with {rule}."
             )
@@ -89,27 +98,29 @@ class Choice:
         if LEAST_SCALE < scale < self.largest[row]:
             return None
         name, unit = ("gamma_pmp", "%/K") if self._method == "cec" else ("beta_voc", "V/K")
+        unlike_silicon = self.materials[row] == SILICON and sheet.v_oc > 0.78 * sheet.cells_in_series
         return CodedWarning(
             "coefficient_unmet",
             f"No physical model has {option(name)} = {getattr(sheet, name):.4g} {unit}: a resistance would be "
             f"negative. This is the nearest, exact on the four values, "
-            f"and it has {getattr(self, name)[row]:.4g} {unit}.",
+            f"and it has {getattr(self, name)[row]:.4g} {unit}."
+            + f" If the cells are not silicon, give {option('technology')}." * unlike_silicon,
         )
 
 
-def _beta_excess(scale: Real, v: Real, i: Real, alpha: Real, beta: Real) -> Real:
-    return temperature_slopes(member(scale, v, i), alpha, 1, 0)[1] - beta
+def _beta_excess(scale: Real, v: Real, i: Real, alpha: Real, gap: Real, beta: Real) -> Real:
+    return temperature_slopes(member(scale, v, i), alpha, gap, 1, 0)[1] - beta
 
 
-def _adjust(circuit: Circuit, alpha: Real, beta: Real) -> Real:
+def _adjust(circuit: Circuit, alpha: Real, gap: Real, beta: Real) -> Real:
     """The share by which Dobos (2012) lowers alpha and raises beta, such that the circuit has that beta."""
-    full, without = (temperature_slopes(circuit, share * alpha, 1, 0)[1] for share in (1, 0))
+    full, without = (temperature_slopes(circuit, share * alpha, gap, 1, 0)[1] for share in (1, 0))
     return (full - beta) / (beta + full - without)
 
 
-def _gamma_excess(scale: Real, v: Real, i: Real, alpha: Real, beta: Real, gamma: Real) -> Real:
+def _gamma_excess(scale: Real, v: Real, i: Real, alpha: Real, gap: Real, beta: Real, gamma: Real) -> Real:
     circuit = member(scale, v, i)
-    return temperature_slopes(circuit, alpha * (1 - _adjust(circuit, alpha, beta)), v, i)[0] / i - gamma
+    return temperature_slopes(circuit, alpha * (1 - _adjust(circuit, alpha, gap, beta)), gap, v, i)[0] / i - gamma
 
 
 def _unusual_coefficients(sheet: Datasheet) -> list[CodedWarning]:

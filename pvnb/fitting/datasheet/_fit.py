@@ -1,25 +1,31 @@
 """One physical model through all the values of a datasheet, or of many."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from pvnb._arrays import Array
 from pvnb._checks import check_number, check_whole, unknown
-from pvnb.device import Datasheet, DiodeModel
-from pvnb.device._conditions import BAND_GAP, BAND_GAP_SLOPE, at_conditions
-from pvnb.device._datasheet import COEFFICIENTS, IRRADIANCE_STC, REQUIRED, TEMP_STC
-from pvnb.device._model import check_temperature, model_of, parameter_names
-from pvnb.errors import CodedWarning, InputError, option
+from pvnb.device import Datasheet, DiodeModel, ModuleModel
+from pvnb.device._conditions import BAND_GAP_SLOPE, at_conditions
+from pvnb.device._datasheet import COEFFICIENTS, EXTRAS, IRRADIANCE_STC, REQUIRED, TEMP_STC
+from pvnb.device._many_conditions import model_at
+from pvnb.device._model import model_of, parameter_names
+from pvnb.device._pvsyst import Pvsyst
+from pvnb.device._technology import material, technology_named
+from pvnb.errors import CodedWarning, InputError, gravest_first, option
 from pvnb.fitting._status import Report, with_status
 from pvnb.fitting.datasheet._chosen_member import METHODS, NO_MEMBER, Choice
 from pvnb.fitting.datasheet._family import LEAST_SCALE, two_diode_member
+from pvnb.fitting.datasheet._pvsyst import NO_MODEL, PvsystChoice
 
 _NAMES = parameter_names(1)
 _REPEATED = ["cells_in_series", *COEFFICIENTS]
 _COLUMNS = [*_NAMES, *_REPEATED, "adjust", "model_beta_voc", "model_gamma_pmp"]
+_PVSYST_COLUMNS = ["low_light", "model_low_light", "model_v_mp", "mu_gamma", "R_sh_0", "R_sh_exp", "EgRef"]
 
 
 class DatasheetFit:
@@ -36,19 +42,20 @@ class DatasheetFit:
         self.datasheet, self.warnings = choice.sheets[0], choice.warnings(0)
         self.model = model_of(choice.parameters[0], self.datasheet.cells_in_series, TEMP_STC)
         self.beta_voc, self.gamma_pmp = float(choice.beta_voc[0]), float(choice.gamma_pmp[0])
+        self._module = ModuleModel(Pvsyst(*choice.laws[0])) if isinstance(choice, PvsystChoice) else None
 
-    def at(self, irradiance: float = IRRADIANCE_STC, temp_cell: float = TEMP_STC) -> DiodeModel:
-        """The model at another irradiance (W/m²) and cell temperature (°C), by De Soto's relations."""
+    def at(self, irradiance: ArrayLike = IRRADIANCE_STC, temp_cell: ArrayLike = TEMP_STC) -> DiodeModel:
+        """The model at another irradiance (W/m²) and cell temperature (°C). For arrays, its values are arrays."""
+        if self._module:
+            return self._module.at(irradiance, temp_cell)
         alpha = (self.datasheet.alpha_sc or 0) * (1 - self._choice.adjust[0])
-        conditions = check_number("irradiance", irradiance, 0), check_temperature(temp_cell)
-        light, (saturation,), _, series, conductance = at_conditions(self.model._circuit, alpha, *conditions)
-        shunt = 1 / conductance if conductance else np.inf
-        return model_of(
-            np.array([light, saturation, self.model.ideality[0], series, shunt]), self.model.cells_in_series, temp_cell
-        )
+        law = partial(at_conditions, self.model._circuit, alpha, self._choice.materials[0].band_gap)
+        return model_at(law, self.model.cells_in_series, irradiance, temp_cell)
 
     def to_pvlib(self) -> dict[str, float]:
-        """The keywords of `pvlib.pvsystem.calcparams_desoto`; for method="cec", those of `calcparams_cec`."""
+        """The keywords of pvlib's `calcparams_desoto`, `calcparams_cec` or `calcparams_pvsyst`, as the method is."""
+        if self._module:
+            return self._module.to_pvlib()
         values = self.model.to_pvlib()
         return {
             "alpha_sc": self.datasheet.alpha_sc or 0.0,
@@ -57,7 +64,7 @@ class DatasheetFit:
             "I_o_ref": values["saturation_current"],
             "R_sh_ref": values["resistance_shunt"],
             "R_s": values["resistance_series"],
-            "EgRef": BAND_GAP,
+            "EgRef": self._choice.materials[0].band_gap,
             "dEgdT": BAND_GAP_SLOPE,
         } | ({"Adjust": 100 * float(self._choice.adjust[0])} if self._method == "cec" else {})
 
@@ -83,57 +90,69 @@ class DatasheetFit:
         return f"<DatasheetFit: {self.model!r}>"
 
 
-def fit_datasheet(sheet: Datasheet, *, method: str = "desoto", ideality: float | None = None) -> DatasheetFit:
+def fit_datasheet(sheet: Datasheet, *, method: str = "desoto", ideality: float | None = None, technology: str | None = None, band_gap: float | None = None) -> DatasheetFit:
     """A one-diode model with the datasheet's Isc, Voc, Imp and Vmp, and its peak at that point.
 
     A whole family does this. With method="desoto", `beta_voc` picks the member, and without it ideality 1 does. With
     method="cec", `gamma_pmp` picks it, and the other two coefficients give way by the share `Adjust`. Where that member
     is not physical, the nearest physical one comes with a warning. `ideality` picks a member directly.
+
+    method="pvsyst" predicts best in other light and heat. It holds Isc, Voc, Pmp and `gamma_pmp`, uses `low_light`,
+    and warns of any value that had to give way. `technology` and `band_gap` (eV) replace the datasheet's own.
     """
     if not isinstance(sheet, Datasheet):
         raise InputError(f"Give a Datasheet, not {sheet!r:.60}. For a table, use fit_datasheets.")
     _check_method(method, sheet)
-    choice = Choice([sheet], method, None if ideality is None else np.array([check_number("ideality", ideality)]))
-    if choice.failed[0]:
+    if stated := _material_options(technology, band_gap):
+        sheet = Datasheet(**vars(sheet) | stated)
+    choice = _choose([sheet], method, None if ideality is None else np.array([check_number("ideality", ideality)]))
+    if not choice.largest[0] > LEAST_SCALE:
         raise InputError(NO_MEMBER)
     low, high = _ideality_range(choice)
     if ideality is not None and not low * (1 - 1e-9) <= ideality <= high * (1 + 1e-9):
         raise InputError(f"No physical model has ideality {ideality:g}. Choose one from {low:.5g} to {high:.5g}.")
+    if choice.failed[0]:
+        raise InputError(NO_MODEL)
     return DatasheetFit(choice, method)
 
 
-def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto") -> pd.DataFrame:
+def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto", technology: str | None = None, band_gap: float | None = None) -> pd.DataFrame:
     """`fit_datasheet` for each row of a table whose columns are named as the arguments of `Datasheet`.
 
     The result has the table's index, the parameters, and the given coefficients beside the model's own.
     `status` is "ok", "warning" or "failed", `message` says why, and `codes` has the warnings' codes.
-    A row that fails stops nothing.
+    A row that fails stops nothing. With method="pvsyst", further columns hold the rest of that model.
     """
-    return with_status(*fit_rows(table, method))
+    return with_status(*fit_rows(table, method, technology, band_gap))
 
 
-def fit_rows(table: pd.DataFrame, method: str) -> tuple[pd.DataFrame, list[Report]]:
+def fit_rows(table: pd.DataFrame, method: str, technology: str | None = None, band_gap: float | None = None) -> tuple[pd.DataFrame, list[Report]]:
+    stated = _material_options(technology, band_gap)
     _check_method(method)
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Give a DataFrame, not {table!r:.60}. For a file, use read_datasheets.")
     if missing := [name for name in REQUIRED if list(table.columns).count(name) != 1]:
         raise InputError(f"The table needs one column each named {', '.join(missing)}. Rename or add them.")
-    given = table[[name for name in (*REQUIRED, *COEFFICIENTS, "name") if name in table]].astype(object)
-    sheets = {}
+    given = table[[name for name in (*REQUIRED, *COEFFICIENTS, *EXTRAS, "name") if name in table]].astype(object)
+    sheets, doubts = {}, {}
     reports: dict[int, Report] = {}
     for row, cells in enumerate(given.where(given.notna(), None).to_numpy()):
+        values = dict(zip(given, cells)) | stated
+        doubts[row] = _drop_unknown_technology(values)
         try:
-            sheets[row] = _sheet_of(dict(zip(given, cells)), method)
+            sheets[row] = _sheet_of(values, method)
         except InputError as error:
             reports[row] = error.message
 
-    numbers = np.full((len(table), len(_COLUMNS)), np.nan)
+    columns = _columns(method)
+    numbers = np.full((len(table), len(columns)), np.nan)
     if sheets:
-        choice = Choice(list(sheets.values()), method)
+        choice = _choose(list(sheets.values()), method)
         numbers[list(sheets)] = np.where(choice.failed[:, None], np.nan, _numbers(choice))
         for place, row in enumerate(sheets):
-            reports[row] = NO_MEMBER if choice.failed[place] else choice.warnings(place)
-    fits = pd.DataFrame(numbers, table.index, _COLUMNS).astype({"cells_in_series": "Int64"})
+            failure = NO_MODEL if choice.largest[place] > LEAST_SCALE else NO_MEMBER
+            reports[row] = failure if choice.failed[place] else gravest_first([*choice.warnings(place), doubts[row]])
+    fits = pd.DataFrame(numbers, table.index, columns).astype({"cells_in_series": "Int64"})
     if "name" in table:
         fits.insert(0, "name", table["name"].to_numpy())
     return fits, [reports[row] for row in range(len(table))]
@@ -141,12 +160,40 @@ def fit_rows(table: pd.DataFrame, method: str) -> tuple[pd.DataFrame, list[Repor
 
 def row_of(fit: DatasheetFit) -> pd.DataFrame:
     """As `fit_rows` would give it."""
-    return pd.DataFrame([[fit.datasheet.name, *_numbers(fit._choice)[0]]], columns=["name", *_COLUMNS])
+    return pd.DataFrame([[fit.datasheet.name, *_numbers(fit._choice)[0]]], columns=["name", *_columns(fit._method)])
+
+
+def _choose(sheets: list[Datasheet], method: str, ideality: Array | None = None) -> Choice:
+    return PvsystChoice(sheets, ideality) if method == "pvsyst" else Choice(sheets, method, ideality)
+
+
+def _material_options(technology: str | None, band_gap: float | None) -> dict[str, Any]:
+    """A technology brings its own band gap, and a band gap alone keeps the technology."""
+    material(technology, band_gap)
+    if technology is not None:
+        return {"technology": technology, "band_gap": band_gap}
+    return {} if band_gap is None else {"band_gap": band_gap}
+
+
+def _drop_unknown_technology(values: dict[str, Any]) -> CodedWarning | None:
+    """A catalogue has its own words for technologies, and its rows should not fail for that."""
+    if values.get("technology") in (None, "") or technology_named(str(values["technology"])):
+        return None
+    text = f"The technology {values.pop('technology')!r:.60} is unknown, and ignored. Give {option('band_gap')}."
+    return CodedWarning("band_gap", text) if values.get("band_gap") is None else None
+
+
+def _columns(method: str) -> list[str]:
+    return _COLUMNS + _PVSYST_COLUMNS * (method == "pvsyst")
 
 
 def _numbers(choice: Choice) -> Array:
     stated = np.array([[getattr(sheet, name) for name in _REPEATED] for sheet in choice.sheets], float)
-    return np.column_stack([choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp])
+    numbers: list[Any] = [choice.parameters, stated, 100 * choice.adjust, choice.beta_voc, choice.gamma_pmp]
+    if isinstance(choice, PvsystChoice):
+        low_light, law = np.array([sheet.low_light for sheet in choice.sheets], float), Pvsyst(*choice.laws.T)
+        numbers += [low_light, choice.low_light, choice.v_mp, law.mu_gamma, law.R_sh_0, law.R_sh_exp, law.EgRef]
+    return np.column_stack(numbers)
 
 
 def _sheet_of(cells: dict[str, Any], method: str) -> Datasheet:

@@ -1,0 +1,84 @@
+"""The PVsyst model of how a one-diode circuit changes with light and heat.
+
+Beyond De Soto's relations, the ideality changes with temperature, and the shunt resistance rises to a finite value in
+the dark. The form is that of pvlib's `calcparams_pvsyst`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pvnb.device._datasheet import IRRADIANCE_STC, TEMP_STC
+from pvnb.device._equation import VOLTS_PER_KELVIN, ZERO_CELSIUS, Circuit, excitation, thermal_voltage
+from pvnb.device._quantities import Amperes, AmperesPerKelvin, Celsius, Ohms, Real, Siemens, Volts, WattsPerSquareMetre
+
+SHUNT_EXPONENT, DARK_SHUNT_RATIO = 5.5, 4.0  # PVsyst's defaults
+LOW_IRRADIANCE = 200.0
+
+
+class Pvsyst(NamedTuple):
+    """Unchecked parameters under pvlib's names, each a number or an array. Its gamma is the ideality."""
+
+    alpha_sc: AmperesPerKelvin
+    gamma_ref: Real
+    mu_gamma: Real
+    I_L_ref: Amperes
+    I_o_ref: Amperes
+    R_sh_ref: Ohms
+    R_sh_0: Ohms
+    R_s: Ohms
+    cells_in_series: Real
+    EgRef: Real
+    R_sh_exp: Real = SHUNT_EXPONENT
+    irrad_ref: WattsPerSquareMetre = IRRADIANCE_STC
+    temp_ref: Celsius = TEMP_STC
+
+    def circuit(self, irradiance: WattsPerSquareMetre, temp_cell: Celsius) -> Circuit:
+        suns, warming = irradiance / self.irrad_ref, temp_cell - self.temp_ref
+        kelvin, reference = temp_cell + ZERO_CELSIUS, self.temp_ref + ZERO_CELSIUS
+        ideality = self.gamma_ref + self.mu_gamma * warming
+        barrier = self.EgRef / (VOLTS_PER_KELVIN * ideality) * (1 / reference - 1 / kelvin)
+        left = np.exp(-self.R_sh_exp)
+        bright = np.maximum(0, (self.R_sh_ref - self.R_sh_0 * left) / (1 - left))
+        return Circuit(
+            suns * (self.I_L_ref + self.alpha_sc * warming),
+            [self.I_o_ref * (kelvin / reference) ** 3 * np.exp(barrier)],
+            [ideality * thermal_voltage(self.cells_in_series, temp_cell)],
+            self.R_s,
+            1 / (bright + (self.R_sh_0 - bright) * np.exp(-self.R_sh_exp * suns)),
+        )
+
+    def coefficients(self) -> tuple[Real, Real, Real]:
+        """At STC: dVoc/dT in V/K, dPmp/dT in %/K, and the relative efficiency at 200 W/m² in %."""
+        step = 0.01
+        (_, cool_v, _, _, cool), (_, warm_v, _, _, warm) = (
+            lit_key_points(self.circuit(IRRADIANCE_STC, TEMP_STC + change)) for change in (-step, step)
+        )
+        power, dim = (cool + warm) / 2, lit_key_points(self.circuit(LOW_IRRADIANCE, TEMP_STC))[4]
+        low_light = 100 * (dim / power * IRRADIANCE_STC / LOW_IRRADIANCE - 1)
+        return (warm_v - cool_v) / (2 * step), 100 * (warm - cool) / (2 * step * power), low_light
+
+
+def through_ends(i_sc: Amperes, v_oc: Volts, scale: Volts, series: Ohms, shunt: Siemens) -> tuple[Amperes, Amperes]:
+    """The photocurrent and saturation current that give this Isc and Voc."""
+    at_open = excitation(v_oc, scale)
+    saturation = (i_sc - shunt * (v_oc - i_sc * series)) / (at_open - excitation(i_sc * series, scale))
+    return saturation * at_open + shunt * v_oc, saturation
+
+
+def lit_key_points(circuit: Circuit) -> tuple[Real, ...]:
+    """Isc, Voc, Imp, Vmp and Pmp of a lit one-diode circuit, by Newton's method: for the inner loop of a fit."""
+    (scale,), series, v_oc = circuit.voltage_scale, circuit.resistance_series, circuit.voltage(0.0)
+    junction = v_oc - scale * np.log1p(v_oc / scale)
+    for _ in range(50):
+        excitations = circuit.excitations(junction)
+        current, conductance = circuit.current_at_junction(junction, excitations), circuit.conductance(excitations)
+        lever, curvature = junction - 2 * current * series, (conductance - circuit.conductance_shunt) / scale
+        slope = 2 * conductance * (1 + conductance * series) + curvature * np.maximum(lever, 0)
+        step = (current - conductance * lever) / slope
+        junction = np.minimum(junction + step, v_oc)
+        if not (np.abs(step) > 1e-8 * scale).any():
+            break
+    i_mp = circuit.current_at_junction(junction)
+    v_mp = junction - i_mp * series
+    return circuit.current(0.0), v_oc, i_mp, v_mp, i_mp * v_mp

@@ -1,0 +1,1 @@
+"""Fitting measurements at many irradiances and temperatures."""

@@ -1,0 +1,115 @@
+"""One model of a module from measurements at many irradiances and temperatures."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from pvnb._arrays import Array
+from pvnb._checks import check_whole
+from pvnb.device import Curve, ModuleModel
+from pvnb.device._pvsyst import Pvsyst, lit_key_points
+from pvnb.device._technology import material
+from pvnb.errors import CodedWarning, InputError, gravest_first, option
+from pvnb.fitting._plausible import cell_count_warning, heat_warning, ideality_warning
+from pvnb.fitting.matrix._rows import COLUMNS, usable_rows
+from pvnb.fitting.matrix._search import best_law
+
+_POOR = 1.5  # % in Pmp; at conditions that were not fitted, the error is about a third larger
+
+
+class MatrixFit(ModuleModel):
+    """What `fit_matrix` found."""
+
+    table: pd.DataFrame  # the rows that were fitted
+    errors: pd.DataFrame  # for each of them, by how many % the model's key points are too high
+    rmse_percent: float  # of the errors in Pmp
+
+    def __init__(self, law: Pvsyst, table: pd.DataFrame) -> None:
+        with np.errstate(all="ignore"):
+            points = np.column_stack(lit_key_points(law.circuit(*table.to_numpy().T[:2])))
+            if not np.isfinite([points.sum(), *law.coefficients()]).all():
+                raise InputError("No model comes near these rows. Check their units, and that they are of one module.")
+        super().__init__(law)
+        errors = 100 * (points / table.to_numpy()[:, 2:] - 1)
+        self.table, self.rmse_percent = table, float(np.sqrt(np.mean(errors[:, -1] ** 2)))
+        self.errors = pd.DataFrame(np.hstack([table.to_numpy()[:, :2], errors]), table.index, COLUMNS)
+
+
+def fit_matrix(
+    table: pd.DataFrame | Sequence[Curve],
+    *,
+    cells_in_series: int | None = None,
+    technology: str | None = None,
+    band_gap: float | None = None,
+) -> MatrixFit:
+    """The PVsyst model that fits a module's measurements at many conditions, as of IEC 61853-1.
+
+    `table` has the columns irradiance (W/m²), temp_cell (°C), i_sc, v_oc, i_mp, v_mp and optionally p_mp. Or it is a
+    list of curves that each have an irradiance and a temperature, and then they may state `cells_in_series` too.
+    The cells are silicon unless `technology` or `band_gap` (eV) says otherwise. No start is needed. The warnings name
+    each row that was left out, and what the conditions cannot determine.
+    """
+    made_of = material(technology, band_gap)
+    rows, found = usable_rows(table)
+    if cells_in_series is None:
+        counts = {getattr(curve, "cells_in_series", None) for curve in table}
+        if len(counts) > 1 or None in counts:
+            raise InputError(f"Give {option('cells_in_series')}: 72 for a module of 144 half cells.")
+        cells_in_series = counts.pop()
+    cells = check_whole("cells_in_series", cells_in_series, 1, 100_000)
+    values = rows.to_numpy().T
+    law, settled = best_law(values, cells, made_of)
+    fit = MatrixFit(law, rows)
+    if not settled:
+        found.append(CodedWarning("unsettled", "The search ended before it had settled. Check the rows."))
+    fit.warnings = gravest_first(
+        [
+            *found,
+            _poor_fit(fit),
+            *(CodedWarning("undetermined", text) for text in _left_open(*values[:2])),
+            cell_count_warning(cells, fit.model.voltage(0.0), made_of),
+            ideality_warning("ideality", fit.model.ideality[0], junctions=made_of.junctions),
+            heat_warning(fit.beta_voc),
+        ]
+    )
+    return fit
+
+
+def _poor_fit(fit: MatrixFit) -> CodedWarning | None:
+    errors = fit.errors.to_numpy()
+    spread = np.sqrt(np.mean(errors[:, 2:] ** 2, axis=0))
+    column = 4 if spread[4] > _POOR else int(spread.argmax())
+    if spread[4] <= _POOR and spread[column] <= 2 * _POOR:
+        return None
+    worst = errors[np.abs(errors[:, 2 + column]).argmax()]
+    return CodedWarning(
+        "poor_fit",
+        f"The model misses {COLUMNS[2 + column]} by {spread[column]:.1f} % RMS, and by {worst[2 + column]:+.1f} % at "
+        f"{worst[0]:g} W/m² and {worst[1]:g} °C. Check the rows and {option('technology')}. "
+        "Some thin-film modules follow no such model.",
+    )
+
+
+def _left_open(light: Array, heat: Array) -> Iterator[str]:
+    one_light, one_heat = light.max() < 1.5 * light.min(), np.ptp(heat) < 10
+    lights = f"{light.min():g} to {light.max():g} W/m²"
+    if one_heat:
+        yield (
+            f"Temperatures of {heat.min():g} to {heat.max():g} °C cannot determine alpha_sc and mu_gamma, so the "
+            "effect of heat rests on usual values. Add rows at least 10 K apart."
+        )
+    if one_light:
+        yield (
+            f"Irradiances of {lights} cannot determine gamma_ref, R_s and R_sh_0, so the effect of light rests on "
+            "usual values. Add rows at 200 and 1000 W/m²."
+        )
+    elif light.min() > 350:
+        yield f"Irradiances of {lights} cannot determine R_sh_0, which rules low light. Add a row at 200 W/m² or less."
+    elif light.max() < 500:
+        yield f"Irradiances of {lights} cannot determine R_s and R_sh_ref, which rule full sun. Add a row at 1000 W/m²."
+    if not (one_light or one_heat) and max(abs(np.corrcoef(x, heat)[0, 1]) for x in (light, np.log(light))) > 0.98:
+        yield (
+            "The temperature moves in step with the irradiance, so the rows cannot tell mu_gamma from R_s. "
+            "Add rows at one irradiance and several temperatures."
+        )
