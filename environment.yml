@@ -21,6 +21,7 @@ dependencies:
   - pandas==3.1.2
   - papermill==2.7.0
   - pillow==13.0.0
+  - pvlib==0.16.1
   - pyyaml==6.0.5
   - schemdraw==0.23
   - scipy==1.17.1
@@ -36,7 +37,6 @@ dependencies:
       - nrel-pysam==7.1.1.post1
       - playwright==1.66.1
       - psutil==7.2.2
-      - pvlib==0.16.1
       - pytest==9.2.0
       - pytest-xdist==3.9.0
       - ruff==0.17.8

@@ -6,8 +6,17 @@ import typing as _typing
 from pvnb import device, optimizers
 from pvnb.device import Curve, Datasheet, DiodeModel, KeyPoints, ModuleModel, load_curve, load_datasheet
 from pvnb.errors import InputError
-from pvnb.files import read_curves, read_datasheets, read_fits
-from pvnb.fitting import CurveFit, DatasheetFit, MatrixFit, fit_matrix, fit_curve, fit_curves, fit_datasheet, fit_datasheets
+from pvnb.files import read_curves, read_datasheets, read_fits, read_matrix, read_pan
+from pvnb.fitting import (
+    CurveFit,
+    DatasheetFit,
+    MatrixFit,
+    fit_curve,
+    fit_curves,
+    fit_datasheet,
+    fit_datasheets,
+    fit_matrix,
+)
 
 if _typing.TYPE_CHECKING:
     from pvnb.batch._record import record
@@ -41,6 +50,8 @@ __all__ = [
     "read_curves",
     "read_datasheets",
     "read_fits",
+    "read_matrix",
+    "read_pan",
     "record",
     "sweep",
 ]

@@ -1,5 +1,6 @@
 """`pvnb datasheet`."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,6 +8,8 @@ import click
 import pandas as pd
 
 from pvnb.cli._fit_report import print_report, report_fits
+from pvnb.cli._material import band_gap_option, technology_option
+from pvnb.cli._matrix import pvsyst_lines
 from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
 from pvnb.cli._summaries import datasheet_summary
 from pvnb.device._datasheet import REQUIRED
@@ -26,12 +29,26 @@ from pvnb.fitting.datasheet._fit import fit_rows
 @click.option("--alpha-sc", metavar="A/K", help='Temperature coefficient of Isc; or with a unit: "0.05 %/K".')
 @click.option("--beta-voc", metavar="V/K", help='Of Voc; or with a unit: "-0.28 %/K", "-123 mV/K".')
 @click.option("--gamma-pmp", metavar="%/K", help="Of the maximum power.")
+@click.option("--low-light", metavar="%", help="Relative efficiency at 200 W/m2, such as -3, for --method pvsyst.")
 @click.option(
-    "--method", type=click.Choice(["desoto", "cec"]), default="desoto", help="Meet beta_voc (default), or gamma_pmp."
+    "--method",
+    type=click.Choice(["desoto", "cec", "pvsyst"]),
+    default="desoto",
+    help="desoto (default) meets beta_voc, and cec gamma_pmp. pvsyst is best in other light and heat.",
 )
+@technology_option
+@band_gap_option
 @fits_out_option
 @json_option
-def datasheet_command(file: Path | None, method: str, out: Path | None, as_json: bool, **values: Any) -> int:
+def datasheet_command(
+    file: Path | None,
+    method: str,
+    technology: str | None,
+    band_gap: float | None,
+    out: Path | None,
+    as_json: bool,
+    **values: Any,
+) -> int:
     """Fit a datasheet, or a table of them.
 
     FILE is a CSV or xlsx table with a row per module, under headings such as Voc, Isc, Vmp, Imp and cells.
@@ -49,7 +66,12 @@ def datasheet_command(file: Path | None, method: str, out: Path | None, as_json:
         raise InputError(f"Give a FILE, or the values. Missing: {', '.join(map(option, missing))}.")
     modules, doubts = datasheets_in(file) if file else (pd.DataFrame([values | {"name": "module"}]), [])
     print_report(doubts, str(file))
-    table, reports = fit_rows(modules, method)
+    table, reports = fit_rows(modules, method, technology, band_gap)
     if not file and isinstance(reports[0], Message):
         raise InputError(reports[0])
-    return report_fits(table, reports, datasheet_summary, out, as_json)
+    return report_fits(table, reports, _pvsyst_summary if method == "pvsyst" else datasheet_summary, out, as_json)
+
+
+def _pvsyst_summary(row: Mapping[str, Any]) -> str:
+    rest = pvsyst_lines(row, ("model_low_light", "mu_gamma", "R_sh_0", "R_sh_exp", "EgRef"))
+    return "\n".join([datasheet_summary(row), *rest])

@@ -10,12 +10,13 @@ from pvnb.cli._check import check_command
 from pvnb.cli._datasheet import datasheet_command
 from pvnb.cli._fit import fit_command
 from pvnb.cli._lab import lab_command
+from pvnb.cli._matrix import matrix_command
 from pvnb.cli._run import run_command
 from pvnb.cli._sweep import sweep_command
 from pvnb.cli._wording import flags_of
 from pvnb.errors import InputError
 
-_COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, check_command, lab_command]
+_COMMANDS = [run_command, sweep_command, fit_command, datasheet_command, matrix_command, check_command, lab_command]
 
 
 @click.group(commands=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -4,7 +4,7 @@ import numpy as np
 
 from pvnb.device._datasheet import IRRADIANCE_STC, TEMP_STC
 from pvnb.device._equation import VOLTS_PER_KELVIN, ZERO_CELSIUS, Circuit
-from pvnb.device._quantities import Real, Amperes, AmperesPerKelvin, Celsius, Volts, VoltsPerKelvin, WattsPerSquareMetre
+from pvnb.device._quantities import Amperes, AmperesPerKelvin, Celsius, Real, Volts, VoltsPerKelvin, WattsPerSquareMetre
 
 BAND_GAP_SLOPE = -0.0002677  # of silicon, in 1/K; the CEC table uses it for every technology
 _KELVIN = TEMP_STC + ZERO_CELSIUS

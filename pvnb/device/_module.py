@@ -12,7 +12,7 @@ from pvnb.errors import CodedWarning, gravest_first
 
 
 class ModuleModel:
-    """A module's PVsyst model. The three coefficients are the model's own, at 1000 W/m² and 25 °C."""
+    """A module's PVsyst model. `beta_voc` and `gamma_pmp` are its mean slopes from 15 to 75 °C, at 1000 W/m²."""
 
     name: str
     model: DiodeModel  # at 1000 W/m² and 25 °C

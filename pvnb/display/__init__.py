@@ -7,12 +7,14 @@ from pvnb.display.panels._curve import curve_panel
 from pvnb.display.panels._datasheet import datasheet_panel
 from pvnb.display.panels._landscape import landscape_panel
 from pvnb.display.panels._model import model_panel
+from pvnb.display.panels._module import module_panel
 from pvnb.display.panels._optimizer import optimizer_panel
 from pvnb.display.panels._search import search_panel
 from pvnb.display.panels._surface import surface_panel
 from pvnb.display.plots._benchmark import plot_progress, plot_success
 from pvnb.display.plots._circuit import plot_circuit
 from pvnb.display.plots._curves import plot_curves, plot_errors
+from pvnb.display.plots._energy import plot_yields
 from pvnb.display.plots._family import plot_family
 from pvnb.display.plots._fits import plot_fit
 from pvnb.display.plots._runs import plot_convergence, plot_final_values
@@ -24,6 +26,7 @@ __all__ = [
     "datasheet_panel",
     "landscape_panel",
     "model_panel",
+    "module_panel",
     "optimizer_panel",
     "plot_circuit",
     "plot_convergence",
@@ -37,6 +40,7 @@ __all__ = [
     "plot_sensitivity",
     "plot_solutions",
     "plot_success",
+    "plot_yields",
     "progress",
     "search_panel",
     "show_changes",

@@ -90,7 +90,9 @@ class Choice:
             return None
         if sheet.beta_voc is None:
             ideal = self.materials[row].junctions
-            rule = f"ideality {ideal}" if scale == self._ideal_scale[row] else f"the physical ideality nearest to {ideal}"
+            rule = (
+                f"ideality {ideal}" if scale == self._ideal_scale[row] else f"the physical ideality nearest to {ideal}"
+            )
             text = (
                 f"Without {option('beta_voc')} the datasheet leaves the ideality open. This is the model with {rule}."
             )
@@ -104,7 +106,8 @@ class Choice:
             f"No physical model has {option(name)} = {getattr(sheet, name):.4g} {unit}: a resistance would be "
             f"negative. This is the nearest, exact on the four values, "
             f"and it has {getattr(self, name)[row]:.4g} {unit}."
-            + f" If the cells are not silicon, give {option('technology')}." * unlike_silicon,
+            + f" If the cells are not silicon, give {option('technology')}."
+            * unlike_silicon,
         )
 
 

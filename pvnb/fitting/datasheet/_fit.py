@@ -90,7 +90,14 @@ class DatasheetFit:
         return f"<DatasheetFit: {self.model!r}>"
 
 
-def fit_datasheet(sheet: Datasheet, *, method: str = "desoto", ideality: float | None = None, technology: str | None = None, band_gap: float | None = None) -> DatasheetFit:
+def fit_datasheet(
+    sheet: Datasheet,
+    *,
+    method: str = "desoto",
+    ideality: float | None = None,
+    technology: str | None = None,
+    band_gap: float | None = None,
+) -> DatasheetFit:
     """A one-diode model with the datasheet's Isc, Voc, Imp and Vmp, and its peak at that point.
 
     A whole family does this. With method="desoto", `beta_voc` picks the member, and without it ideality 1 does. With
@@ -116,7 +123,9 @@ def fit_datasheet(sheet: Datasheet, *, method: str = "desoto", ideality: float |
     return DatasheetFit(choice, method)
 
 
-def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto", technology: str | None = None, band_gap: float | None = None) -> pd.DataFrame:
+def fit_datasheets(
+    table: pd.DataFrame, *, method: str = "desoto", technology: str | None = None, band_gap: float | None = None
+) -> pd.DataFrame:
     """`fit_datasheet` for each row of a table whose columns are named as the arguments of `Datasheet`.
 
     The result has the table's index, the parameters, and the given coefficients beside the model's own.
@@ -126,7 +135,9 @@ def fit_datasheets(table: pd.DataFrame, *, method: str = "desoto", technology: s
     return with_status(*fit_rows(table, method, technology, band_gap))
 
 
-def fit_rows(table: pd.DataFrame, method: str, technology: str | None = None, band_gap: float | None = None) -> tuple[pd.DataFrame, list[Report]]:
+def fit_rows(
+    table: pd.DataFrame, method: str, technology: str | None = None, band_gap: float | None = None
+) -> tuple[pd.DataFrame, list[Report]]:
     stated = _material_options(technology, band_gap)
     _check_method(method)
     if not isinstance(table, pd.DataFrame):

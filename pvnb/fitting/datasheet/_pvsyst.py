@@ -23,7 +23,7 @@ NO_MODEL = Message(
     f"Check {option('v_mp')}, {option('i_mp')}, {option('cells_in_series')} and {option('technology')}."
 )
 _HELD = 1e-6  # the spread of a value that is not to give way
-_V_MP_SPREAD, _LOW_LIGHT_SPREAD = 0.003, 0.1
+_V_MP_SPREAD, _LOW_LIGHT_SPREAD = 0.005, 0.2
 _USUAL_RESISTANCES = np.log([0.05, 100])[:, None]  # only to keep both positive and finite
 _STEPS, _NUDGE = 60, 1e-6
 _LIGHT = np.array([IRRADIANCE_STC, LOW_IRRADIANCE])[:, None, None]
@@ -64,10 +64,11 @@ class PvsystChoice(Choice):
             cells,
             gap * junctions,
         )
-        # Both coefficients are linear in mu_gamma.
-        flat, sloped = law.coefficients(), law._replace(mu_gamma=1e-3).coefficients()
-        by_beta, by_gamma = (1e-3 * (x - flat[k]) / (sloped[k] - flat[k]) for k, x in enumerate((beta, gamma)))
-        law = law._replace(mu_gamma=np.where(np.isnan(gamma), np.where(np.isnan(beta), 0, by_beta), by_gamma))
+        for _ in range(3):  # Newton's method; both coefficients are nearly linear in mu_gamma
+            now, next_to = law.coefficients(), law._replace(mu_gamma=law.mu_gamma + _NUDGE).coefficients()
+            by_beta, by_gamma = (_NUDGE * (x - now[k]) / (next_to[k] - now[k]) for k, x in enumerate((beta, gamma)))
+            step = np.where(np.isnan(gamma), np.where(np.isnan(beta), 0, by_beta), by_gamma)
+            law = law._replace(mu_gamma=law.mu_gamma + step)
         self.laws = np.column_stack(np.broadcast_arrays(*law))
         self.parameters = np.column_stack([law.I_L_ref, law.I_o_ref, law.gamma_ref, law.R_s, law.R_sh_ref])
         self.beta_voc, self.gamma_pmp, self.low_light = map(np.asarray, law.coefficients())
@@ -78,7 +79,7 @@ class PvsystChoice(Choice):
         sheet, found = self.sheets[row], super().warnings(row)
         for name, unit, slack, rest in (
             ("v_mp", "V", 1e-3 * sheet.v_mp, f"So has {option('i_mp')}, and the peak power is kept."),
-            ("low_light", "%", 0.1, "The resistances cannot do more."),
+            ("low_light", "%", 0.2, "It is at odds with the fill factor."),
             ("beta_voc", "V/K", 0.05 * abs(sheet.beta_voc or 0), f"It meets {option('gamma_pmp')} instead."),
         ):
             given, own = getattr(sheet, name), getattr(self, name)[row]

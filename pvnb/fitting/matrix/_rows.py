@@ -157,4 +157,8 @@ def _outliers(values: Array) -> Reasons:
             suspects[int(kept[row])] = f"{COLUMNS[2 + column]} is {off:+.1f} % from what the other rows suggest"
         convicted = len(suspects) if worst.max() > 1 else convicted
         kept = np.delete(kept, rows)
-    return dict(list(suspects.items())[:convicted])
+    found = dict(list(suspects.items())[:convicted])
+    # Neighbours in dim light that stray together show how the module behaves there, as some thin film does.
+    dim = [row for row in found if values[0, row] < 250]
+    together = len(dim) > 1 and (np.ptp(values[1, dim]) < 2 or np.ptp(light[dim]) < 0.1)
+    return {row: reason for row, reason in found.items() if not (together and count <= 200 and row in dim)}

@@ -49,13 +49,13 @@ def best_law(values: Array, cells: int, material: Technology) -> tuple[Pvsyst, b
         step /= max(1, np.abs(step).max())
         if not np.isfinite(step).all():
             break
-        if -step @ slopes @ errors < 1e-7 * errors @ errors + 1e-18:
+        if -step @ slopes @ errors < 1e-6 * errors @ errors + 1e-18:
             return law(x), damping < 1
         new_errors, new_slopes = misfits(x + step)
-        if new_errors @ new_errors < errors @ errors and np.isfinite(new_slopes).all():
-            x, errors, slopes, damping = x + step, new_errors, new_slopes, damping / 10
-        else:
-            damping = max(10 * damping, 1e-4)
+        gain, hoped = errors @ errors - new_errors @ new_errors, -step @ slopes @ errors
+        if gain > 0 and np.isfinite(new_slopes).all():
+            x, errors, slopes = x + step, new_errors, new_slopes
+        damping = damping / 5 if gain > 0.5 * hoped else max(4 * damping, 1e-5)
     return law(x), False
 
 

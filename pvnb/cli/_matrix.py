@@ -1,0 +1,71 @@
+"""`pvnb matrix`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+import pandas as pd
+
+from pvnb.cli._fit_report import report_fits
+from pvnb.cli._material import band_gap_option, technology_option
+from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
+from pvnb.errors import InputError
+from pvnb.files import read_matrix
+from pvnb.files._fits import SUFFIXES
+from pvnb.fitting import fit_matrix
+
+_SHOWN = {
+    "I_L_ref": ("A", "photocurrent"),
+    "I_o_ref": ("A", "saturation current"),
+    "gamma_ref": ("", "ideality"),
+    "mu_gamma": ("1/K", "its change with temperature"),
+    "R_s": ("ohm", "series resistance"),
+    "R_sh_ref": ("ohm", "shunt resistance"),
+    "R_sh_0": ("ohm", "the same in the dark"),
+    "R_sh_exp": ("", "fixed"),
+    "alpha_sc": ("A/K", ""),
+    "EgRef": ("eV", "band gap, fixed"),
+    "p_mp": ("W", "at 1000 W/m2 and 25 C"),
+    "model_beta_voc": ("V/K", ""),
+    "model_gamma_pmp": ("%/K", ""),
+    "model_low_light": ("%", "relative efficiency at 200 W/m2"),
+    "rmse_percent": ("%", "RMS error in Pmp"),
+}
+
+
+@click.command("matrix")
+@click.argument("file", type=PATH)
+@click.option(
+    "--cells", "cells_in_series", type=int, required=True, metavar="N", help="Cells in series: 72 for 144 half cells."
+)
+@technology_option
+@band_gap_option
+@fits_out_option
+@json_option
+def matrix_command(file: Path, out: Path | None, as_json: bool, **options: Any) -> int:
+    """Fit a module's measurements in any light and heat.
+
+    FILE is a CSV or xlsx table with a row per condition, under headings such as irradiance, temperature, Isc, Voc, Imp
+    and Vmp. The result is the PVsyst model, under the names of pvlib's calcparams_pvsyst.
+
+    \b
+    Example: pvnb matrix matrix.csv --cells 54 --out model.json
+    """
+    check_suffix("--out", out, SUFFIXES)
+    if out and out.resolve() == file.resolve():
+        raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
+    fit = fit_matrix(read_matrix(file), **options)
+    row: dict[str, Any] = {"name": file.stem, **fit.to_pvlib(), "p_mp": fit.model.key_points().p_mp}
+    row |= {f"model_{name}": getattr(fit, name) for name in ("beta_voc", "gamma_pmp", "low_light")}
+    row |= {"rmse_percent": fit.rmse_percent, "conditions": len(fit.table)}
+    return report_fits(pd.DataFrame([row]), [fit.warnings], _summary, out, as_json)
+
+
+def _summary(row: Mapping[str, Any]) -> str:
+    title = f"{row['name']}: cells_in_series {row['cells_in_series']}, {row['conditions']} conditions"
+    return "\n".join([title, *pvsyst_lines(row)])
+
+
+def pvsyst_lines(row: Mapping[str, Any], names: Any = _SHOWN) -> list[str]:
+    return [f"  {name:<22}{row[name]:>12.6g} {_SHOWN[name][0]:<8}{_SHOWN[name][1]}".rstrip() for name in names]

@@ -1,0 +1,136 @@
+"""A manufacturer's PVsyst module file. pvlib parses it, and its values become a model here."""
+
+import math
+import os
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pvnb._checks import check_number, check_whole
+from pvnb.device import ModuleModel
+from pvnb.device._equation import thermal_voltage
+from pvnb.device._pvsyst import DARK_SHUNT_RATIO, SHUNT_EXPONENT, Pvsyst, through_ends
+from pvnb.device._technology import Technology, material, technology_named
+from pvnb.errors import CodedWarning, InputError, gravest_first, option
+from pvnb.files.tables._text import decode, read_bytes
+from pvnb.fitting._plausible import cell_count_warning, heat_warning
+
+_MAX_BYTES = 1_000_000
+_NEEDED = ("NCelS", "Isc", "Voc", "Imp", "Vmp", "muISC", "Gamma", "RSerie", "RShunt")
+_POWER_TOLERANCE = 1.5  # %
+
+
+def read_pan(
+    path: str | os.PathLike[str], *, technology: str | None = None, band_gap: float | None = None
+) -> ModuleModel:
+    """The model in a PAN file of PVsyst 6.40 or later, for the module's front side.
+
+    The file has no band gap, so that follows from its `Technol`, unless `technology` or `band_gap` (eV) is given.
+    A binary file, and one with the recombination term of thin film (`D2MuTau`), are refused.
+    """
+    file = Path(path)
+    material(technology, band_gap)
+    content = read_bytes(file)
+    try:
+        entries = _entries(content)
+        return _module(entries, _material(entries, technology, band_gap), file.stem)
+    except InputError as error:
+        raise InputError(f"{file.name}: {error.message.marked}") from None
+
+
+def _entries(content: bytes) -> dict[str, Any]:
+    from pvlib.iotools import read_panond
+
+    if len(content) > _MAX_BYTES:
+        raise InputError(f"This is over the limit of {_MAX_BYTES // 10**6} MB for a PAN file. Give one module's file.")
+    try:
+        text = decode(content, "The file")
+    except InputError:
+        if not content.strip():
+            raise
+        text = "\0"
+    if not text.lstrip().startswith("PVObject_=pvModule"):
+        if re.search("[\0-\x08]", text):
+            raise InputError("This is a binary file, as PVsyst wrote before 6.40. Save it again from a later PVsyst.")
+        raise InputError("This is no PAN file: it does not start with PVObject_=pvModule. Give a module's file.")
+    if (ends := text.count("End of PVObject pvModule")) != 1:
+        raise InputError(f"The file {'holds several modules' if ends else 'is cut short'}. Export it again.")
+    # pvlib takes a decimal comma for a list, knows few encodings, and counts on spaces for the nesting.
+    lines = [re.sub(r"^([^=]*=-?\d+),(\d+)$", r"\1.\2", line.rstrip().expandtabs(2)) for line in text.split("\n")]
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "module.pan")).write_text("\n".join(filter(None, lines)), encoding="utf-8")
+        try:
+            parsed = read_panond(copy, encoding="utf-8")
+        except (LookupError, TypeError):
+            raise InputError("The file's lines are not indented as PVsyst writes them. Export it again.") from None
+    return parsed["PVObject_"] if isinstance(parsed.get("PVObject_"), dict) else parsed
+
+
+def _material(entries: dict[str, Any], technology: str | None, band_gap: float | None) -> Technology:
+    stated = str(entries.get("Technol", "nothing"))
+    name = technology or technology_named(stated.removeprefix("mt"))
+    if name is None and band_gap is None:
+        raise InputError(
+            f"Technol is {stated:.40}, whose band gap is unknown. Give {option('technology')} or {option('band_gap')}."
+        )
+    return material(name, band_gap)
+
+
+def _module(entries: dict[str, Any], made_of: Technology, name: str) -> ModuleModel:
+    def number(key: str, low: float = 0, high: float = 1e12, default: float = 0, above: bool = True) -> float:
+        try:
+            value = float(entries.get(key, default))
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{key} is {entries[key]!r:.40}, which is no number. Mend that line.") from None
+        return check_number(key, value, low, high, above=above)
+
+    if recombination := number("D2MuTau", above=False):
+        raise InputError(
+            f"The file has the thin-film recombination term (D2MuTau = {recombination:g}), which this model lacks, "
+            "and without which the power would be too high. Use fit_matrix, or fit_datasheet with the module's values."
+        )
+    if missing := [key for key in _NEEDED if key not in entries]:
+        raise InputError(f"The file lacks {', '.join(missing)}. Export it again, or use fit_datasheet.")
+    cells, ideality = check_whole("NCelS", number("NCelS")), number("Gamma")
+    series, shunt = number("RSerie", above=False), number("RShunt")
+    light, heat = number("GRef", default=1000), number("TRef", -100, 200, default=25)
+    usual = {"muGamma": 0.0, "Rp_0": DARK_SHUNT_RATIO * shunt, "Rp_Exp": SHUNT_EXPONENT}
+    law = Pvsyst(
+        number("muISC", -math.inf) / 1000,
+        ideality,
+        number("muGamma", -0.1, 0.1),
+        0.0,
+        0.0,
+        shunt,
+        number("Rp_0", default=usual["Rp_0"]),
+        series,
+        cells,
+        made_of.band_gap * made_of.junctions,
+        number("Rp_Exp", default=SHUNT_EXPONENT),
+        light,
+        heat,
+    )
+    with np.errstate(all="ignore"):
+        scale, conductance = ideality * thermal_voltage(cells, heat), law.circuit(light, heat).conductance_shunt
+        photocurrent, saturation = through_ends(number("Isc"), number("Voc"), scale, series, conductance)
+    if not (saturation > 0 and np.isfinite(photocurrent)):
+        raise InputError("No circuit has the file's Isc and Voc with its Gamma, NCelS, RSerie and RShunt. Check them.")
+    maker = entries.get("PVObject_Commercial")
+    title = maker.get("Model") if isinstance(maker, dict) else None
+    title = ",".join(map(str, title)) if isinstance(title, list) else title
+    module = ModuleModel(law._replace(I_L_ref=photocurrent, I_o_ref=saturation), str(title or name))
+    found = [
+        CodedWarning("coefficient_missing", f"The file lacks {key}, which is taken to be {value:g}.")
+        for key, value in usual.items()
+        if key not in entries
+    ]
+    power, stated = module.at(light, heat).key_points().p_mp, number("Imp") * number("Vmp")
+    if abs(off := 100 * (power / stated - 1)) > _POWER_TOLERANCE:
+        text = f"The file's model gives {power:.4g} W, {off:+.1f} % from its own Imp times Vmp. Ask its maker why."
+        found.append(CodedWarning("value_unmet", text))
+    doubts = cell_count_warning(cells, number("Voc"), made_of), heat_warning(module.beta_voc)
+    module.warnings = gravest_first([*found, *doubts])
+    return module
