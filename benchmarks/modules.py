@@ -47,12 +47,20 @@ def many_curves(file: Path | None) -> None:
     i_sc, i_mp, v_mp, v_oc, _, heat, light = np.array(rows[::3]).T
     sweeps = [(v[np.isfinite(v + i)], i[np.isfinite(v + i)]) for v, i in zip(rows[1::3], rows[2::3])]
     curves = [pvnb.Curve(*sweep, irradiance=e, temp_cell=t) for sweep, e, t in zip(sweeps, light, heat)]
-    table, found = pd.DataFrame({"irradiance": light, "temp_cell": heat}), {}
+    table = pd.DataFrame({"irradiance": light, "temp_cell": heat})
+    found: dict[str, Any] = {}
     ours = _cpu(lambda: found.update(fit_matrix=pvnb.fit_matrix(curves, cells_in_series=cells).to_pvlib()))
     data = dict(v=rows[1::3], i=rows[2::3], ee=light, tc=heat, i_sc=i_sc, v_oc=v_oc, i_mp=i_mp, v_mp=v_mp)
     specs = {"cells_in_series": cells, "alpha_sc": alpha}
+
+    def peer() -> None:
+        try:
+            found["fit_pvsyst_sandia"] = sdm.fit_pvsyst_sandia(data, specs) | specs
+        except ImportError:
+            print("fit_pvsyst_sandia needs statsmodels for its last step, so its time is a lower bound.")
+
     with warnings.catch_warnings(action="ignore"):
-        theirs = _cpu(lambda: found.update(fit_pvsyst_sandia=sdm.fit_pvsyst_sandia(data, specs) | specs))
+        theirs = _cpu(peer)
     for name, keywords in found.items():
         print(f"{name}: RMS error in Pmp {_rms(_power(keywords, table), i_mp * v_mp):.2f} %")
     compare(f"fit_matrix, {len(curves):,} curves", ours, "fit_pvsyst_sandia", theirs)

@@ -7,6 +7,7 @@ from pvnb.device._key_points import KeyPoints
 from pvnb.device._model import DiodeModel
 from pvnb.device._module import ModuleModel
 from pvnb.device._sensitivity import current_sensitivity, key_point_sensitivity
+from pvnb.device._translation import translate
 
 __all__ = [
     "Curve",
@@ -18,4 +19,5 @@ __all__ = [
     "key_point_sensitivity",
     "load_curve",
     "load_datasheet",
+    "translate",
 ]

@@ -17,7 +17,7 @@ MAX_CONDITIONS = 10_000_000
 
 
 class DiodeModels(DiodeModel):
-    """A one-diode model whose parameters, key points and results are arrays, with an entry for each condition.
+    """A model whose parameters, key points and results are arrays, with an entry for each condition.
 
     Voltages and currents broadcast against the conditions. `models[k]` is the model at one of them.
     """
@@ -25,8 +25,8 @@ class DiodeModels(DiodeModel):
     __eq__, __hash__ = object.__eq__, object.__hash__
 
     def __init__(self, parameters: list[Array], cells_in_series: int, temp_cell: Array) -> None:
-        light, saturation, ideality, series, shunt = parameters
-        vars(self).update(photocurrent=light, saturation_current=(saturation,), ideality=(ideality,))
+        light, *diodes, series, shunt = parameters
+        vars(self).update(photocurrent=light, saturation_current=tuple(diodes[::2]), ideality=tuple(diodes[1::2]))
         vars(self).update(resistance_series=series, resistance_shunt=shunt)
         vars(self).update(cells_in_series=cells_in_series, temp_cell=temp_cell)
 
@@ -50,6 +50,8 @@ class DiodeModels(DiodeModel):
         return KeyPoints(*self._circuit.key_points())  # type: ignore[arg-type]
 
     def to_pvlib(self) -> dict[str, Any]:
+        if len(self.ideality) > 1:
+            return super().to_pvlib()  # which refuses
         named = self.parameters | {"nNsVth": self._circuit.voltage_scale[0]}
         return {name: value for name, value in named.items() if name != "ideality"}
 
@@ -70,10 +72,13 @@ def model_at(
     heat = _checked("temp_cell", temp_cell, check_temperature)
     shape = _common_shape("irradiance", light, "temp_cell", heat)
     with np.errstate(all="ignore"):
-        photocurrent, (saturation,), (scale,), series, conductance = law(light, heat)
-        ideality = scale / thermal_voltage(cells_in_series, heat)
-        *parameters, heat = np.broadcast_arrays(photocurrent, saturation, ideality, series, 1 / conductance, heat)
-        holds = (photocurrent >= 0) & (ideality > 0) & (saturation > 0) & np.isfinite(photocurrent / saturation)
+        source, saturations, scales, series, conductance = law(light, heat)
+        unit_scale = thermal_voltage(cells_in_series, heat)
+        diodes = [x for saturation, scale in zip(saturations, scales) for x in (saturation, scale / unit_scale)]
+        *parameters, heat = np.broadcast_arrays(source, *diodes, series, np.divide(1, conductance), heat)
+        holds = source >= 0
+        for value in diodes:
+            holds = holds & (value > 0) & np.isfinite(value + source / value)
     if not np.all(holds):
         place = np.argmin(np.broadcast_to(holds, shape))
         raise InputError(

@@ -34,7 +34,7 @@ class ModulePanel(Panel):
         super().__init__()
         self._modules = modules
         self._rated = [module.model.key_points() for module in modules.values()]
-        self.controls["irradiance"] = slider("Irradiance (W/m²)", *_LIGHT[[0, -1]].tolist(), IRRADIANCE_STC, step=5)
+        self.controls["irradiance"] = slider("Irradiance (W/m²)", 20, 1200, IRRADIANCE_STC, step=5)
         self.controls["temp_cell"] = slider("Cell temperature (°C)", _COLDEST, _HOTTEST, TEMP_STC, step=0.5)
         self._prepare_picture()
         self._start(list(self.controls.values()))

@@ -1,6 +1,7 @@
 """What models make of a year."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -23,9 +24,9 @@ def plot_yields(irradiance: ArrayLike, powers: Mapping[str, ArrayLike], referenc
     bands = (light // 100 == np.unique(light[truth > 0] // 100)[:, None]) & (truth > 0)
     figure, (by_light, whole) = subplots(2, height=3.4)
     for place, (power, style) in enumerate(zip(groups.values(), series_styles(groups).values())):
-        thin = {"linewidth": 0.6, "alpha": 0.6} if len(power) > 1 else {}
+        look: dict[str, Any] = line(style) | ({"linewidth": 0.6, "alpha": 0.6} if len(power) > 1 else {})
         errors = 100 * ((bands @ power.T) / (bands @ truth)[:, None] - 1)
-        by_light.plot(bands @ light / bands.sum(axis=1), errors, **line(style) | thin)
+        by_light.plot(bands @ light / bands.sum(axis=1), errors, **look)
         whole.plot(100 * (power.sum(axis=1) / truth.sum() - 1), np.full(len(power), place), **dots(style))
     by_light.axhline(0, color="black", linewidth=0.8)
     by_light.set(xlabel="Irradiance (W/m²)", ylabel="Error in energy (%)")

@@ -23,6 +23,7 @@ NO_MEMBER = Message(
     "No diode curve meets these four values: the knee would have to be a corner. "
     f"Check {option('v_mp')} and {option('i_mp')}."
 )
+_STRETCH = 1.1
 # In %/K. Over 99 % of the CEC table's modules lie within each range.
 _USUAL = {"alpha_sc": (-0.03, 0.2), "beta_voc": (-0.5, -0.15), "gamma_pmp": (-0.7, -0.1)}
 
@@ -53,6 +54,13 @@ class Choice:
             scale = np.where(np.isnan(beta), self._ideal_scale, scale)
         self._scale = np.clip(scale, LEAST_SCALE, self.largest)
         circuit = member(self._scale, v, i)
+        self.band_gap, self._stretched = gap, np.zeros(len(sheets), bool)
+        if method == "desoto" and ideality is None and (junctions > 1).any():
+            # A stack's mean band gap is nominal, so it may rise a little where the family ends short of beta.
+            at_gap, at_most = (temperature_slopes(circuit, alpha, each, 1, 0)[1] for each in (gap, _STRETCH * gap))
+            share, nominal = (beta - at_gap) / (at_most - at_gap), [sheet.band_gap is None for sheet in sheets]
+            self._stretched = (junctions > 1) & nominal & (self._scale >= self.largest) & (share > 0) & (share <= 1)
+            self.band_gap = gap = np.where(self._stretched, gap * (1 + share * (_STRETCH - 1)), gap)
         # Where gamma is out of reach, bending alpha for its sake would gain nothing.
         adjusted = (method == "cec") & (self._scale < self.largest)
         self.adjust = np.where(adjusted, _adjust(circuit, alpha, gap, beta), 0)
@@ -97,7 +105,7 @@ class Choice:
                 f"Without {option('beta_voc')} the datasheet leaves the ideality open. This is the model with {rule}."
             )
             return CodedWarning("coefficient_missing", text)
-        if LEAST_SCALE < scale < self.largest[row]:
+        if LEAST_SCALE < scale < self.largest[row] or self._stretched[row]:
             return None
         name, unit = ("gamma_pmp", "%/K") if self._method == "cec" else ("beta_voc", "V/K")
         unlike_silicon = self.materials[row] == SILICON and sheet.v_oc > 0.78 * sheet.cells_in_series

@@ -49,7 +49,7 @@ class DatasheetFit:
         if self._module:
             return self._module.at(irradiance, temp_cell)
         alpha = (self.datasheet.alpha_sc or 0) * (1 - self._choice.adjust[0])
-        law = partial(at_conditions, self.model._circuit, alpha, self._choice.materials[0].band_gap)
+        law = partial(at_conditions, self.model._circuit, alpha, self._choice.band_gap[0])
         return model_at(law, self.model.cells_in_series, irradiance, temp_cell)
 
     def to_pvlib(self) -> dict[str, float]:
@@ -64,7 +64,7 @@ class DatasheetFit:
             "I_o_ref": values["saturation_current"],
             "R_sh_ref": values["resistance_shunt"],
             "R_s": values["resistance_series"],
-            "EgRef": self._choice.materials[0].band_gap,
+            "EgRef": float(self._choice.band_gap[0]),
             "dEgdT": BAND_GAP_SLOPE,
         } | ({"Adjust": 100 * float(self._choice.adjust[0])} if self._method == "cec" else {})
 

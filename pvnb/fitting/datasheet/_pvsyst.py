@@ -64,11 +64,12 @@ class PvsystChoice(Choice):
             cells,
             gap * junctions,
         )
-        for _ in range(3):  # Newton's method; both coefficients are nearly linear in mu_gamma
+        most = law.gamma_ref / 150  # keeps the ideality positive at any temperature that a module meets
+        for _ in range(5):  # Newton's method; both coefficients are nearly linear in mu_gamma
             now, next_to = law.coefficients(), law._replace(mu_gamma=law.mu_gamma + _NUDGE).coefficients()
             by_beta, by_gamma = (_NUDGE * (x - now[k]) / (next_to[k] - now[k]) for k, x in enumerate((beta, gamma)))
             step = np.where(np.isnan(gamma), np.where(np.isnan(beta), 0, by_beta), by_gamma)
-            law = law._replace(mu_gamma=law.mu_gamma + step)
+            law = law._replace(mu_gamma=np.clip(law.mu_gamma + step, -most, most))
         self.laws = np.column_stack(np.broadcast_arrays(*law))
         self.parameters = np.column_stack([law.I_L_ref, law.I_o_ref, law.gamma_ref, law.R_s, law.R_sh_ref])
         self.beta_voc, self.gamma_pmp, self.low_light = map(np.asarray, law.coefficients())
@@ -80,7 +81,8 @@ class PvsystChoice(Choice):
         for name, unit, slack, rest in (
             ("v_mp", "V", 1e-3 * sheet.v_mp, f"So has {option('i_mp')}, and the peak power is kept."),
             ("low_light", "%", 0.2, "It is at odds with the fill factor."),
-            ("beta_voc", "V/K", 0.05 * abs(sheet.beta_voc or 0), f"It meets {option('gamma_pmp')} instead."),
+            ("beta_voc", "V/K", 0.05 * abs(sheet.beta_voc or 0), "The band gap and the loss to heat set it."),
+            ("gamma_pmp", "%/K", 1e-4, f"Check {option('cells_in_series')} and {option('technology')}."),
         ):
             given, own = getattr(sheet, name), getattr(self, name)[row]
             if given is not None and abs(own - given) > slack:

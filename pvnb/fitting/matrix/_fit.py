@@ -28,7 +28,7 @@ class MatrixFit(ModuleModel):
     def __init__(self, law: Pvsyst, table: pd.DataFrame) -> None:
         with np.errstate(all="ignore"):
             points = np.column_stack(lit_key_points(law.circuit(*table.to_numpy().T[:2])))
-            if not np.isfinite([points.sum(), *law.coefficients()]).all():
+            if not np.isfinite(points.sum() + sum(law.coefficients())):
                 raise InputError("No model comes near these rows. Check their units, and that they are of one module.")
         super().__init__(law)
         errors = 100 * (points / table.to_numpy()[:, 2:] - 1)

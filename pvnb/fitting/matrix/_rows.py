@@ -136,7 +136,8 @@ def _outliers(values: Array) -> Reasons:
     count = values.shape[1]
     light, heat, logs = np.log(values[0] / 500), (values[1] - 40) / 25, np.log(values[2:6]).T
     design = np.column_stack([np.ones(count), light, heat, light**2, light * heat])
-    kept, suspects, convicted = np.arange(count), {}, 0
+    kept, convicted = np.arange(count), 0
+    suspects: Reasons = {}
     for _ in range(min(count // 5, count - 8, 20)):
         basis, sizes, _ = np.linalg.svd(design[kept], full_matrices=False)
         basis = basis[:, sizes > 1e-8 * sizes[0]]

@@ -24,8 +24,7 @@ def best_law(values: Array, cells: int, material: Technology) -> tuple[Pvsyst, b
     light, heat, logs = values[0], values[1], np.log(values[2:])[:, None]
     unit_scale, gap = thermal_voltage(cells, TEMP_STC), material.band_gap * material.junctions
     start = _start(values, unit_scale, material)
-    # What the rows leave open stays near a usual value.
-    usual = np.array([*start[:6], 0, 0.05])
+    # What the rows leave open stays near its start, which is a usual value.
     spreads = np.array([np.inf, np.inf, 3 * material.ideality[1] / material.ideality[0], 2, 2, 1, 0.2, 0.1])
 
     def law(x: Array) -> Pvsyst:
@@ -37,8 +36,9 @@ def best_law(values: Array, cells: int, material: Technology) -> tuple[Pvsyst, b
     def misfits(x: Array) -> tuple[Array, Array]:
         """And their derivatives."""
         trials = x + _NUDGE * np.eye(len(x) + 1, len(x), -1)
-        errors = _WEIGHTS * (np.log(lit_key_points(law(trials.T[..., None]).circuit(light, heat))) - logs)
-        both = np.hstack([*errors, _SCATTER * (trials - usual) / spreads])
+        points = np.array(lit_key_points(law(trials.T[..., None]).circuit(light, heat)))
+        errors = _WEIGHTS * (np.log(points) - logs)
+        both = np.hstack([*errors, _SCATTER * (trials - start) / spreads])
         return both[0], (both[1:] - both[0]) / _NUDGE
 
     x, damping = start, 1e-5
@@ -68,4 +68,5 @@ def _start(values: Array, unit_scale: Array | float, material: Technology) -> Ar
         scale = 0.045 * np.median(cool)
     v_oc = np.median(cool - scale * np.log(suns))
     ohms = v_oc / i_sc
-    return np.array([*np.log([i_sc, v_oc, scale / unit_scale, 0.04 * ohms, 60 * ohms, DARK_SHUNT_RATIO]), 0, 0.05])
+    positive = np.array([i_sc, v_oc, scale / unit_scale, 0.04 * ohms, 60 * ohms, DARK_SHUNT_RATIO])
+    return np.array([*np.log(positive), 0, 0.05])
