@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,7 @@ def matrices(folder: Path | None) -> None:
     if folder is None:
         return print("matrices: skipped without --matrices")
     errors, times = {}, []
+    failures: Counter[str] = Counter()
     for module in pd.read_csv(folder / "modules.csv").itertuples():
         table = pd.read_csv(folder / f"{module.name}.csv")
         group = "silicon" if material(str(module.technology), None).band_gap == 1.121 else "thin film"
@@ -32,8 +34,10 @@ def matrices(folder: Path | None) -> None:
             powers = {name: _left_out(partial(fit, module), table) for name, fit in _MATRIX.items()}
             powers |= _from_datasheet(module, table)
             times.append([_cpu(partial(fit, module, table, table)) for fit in list(_MATRIX.values())[:2]])
+        failures.update({name: int(np.isnan(power).sum()) for name, power in powers.items()})
         errors[group, module.name] = {name: _rms(power, table.p_mp) for name, power in powers.items()}
-    print(pd.DataFrame(errors).T.fillna(np.inf).groupby(level=0).agg(["median", "max"]).T.round(2).to_string())
+    print(pd.DataFrame(errors).T.groupby(level=0).agg(["median", "max"]).T.round(2).to_string())
+    print("Failed fits, which the errors omit:", dict(+failures))
     ours, theirs = np.median(times, axis=0)
     compare("fit_matrix, one matrix", ours, "fit_pvsyst_iec61853_sandia_2025", theirs)
 
@@ -73,7 +77,7 @@ def _cpu(work: Callable[[], object]) -> float:
 
 
 def _rms(power: Any, measured: Any) -> float:
-    return float(100 * np.sqrt(np.mean((np.asarray(power) / np.asarray(measured) - 1) ** 2)))
+    return float(100 * np.sqrt(np.nanmean((np.asarray(power) / np.asarray(measured) - 1) ** 2)))
 
 
 def _power(keywords: dict[str, Any], at: pd.DataFrame) -> Any:
@@ -88,8 +92,8 @@ def _left_out(fit: Callable[..., Any], table: pd.DataFrame) -> list[float]:
     for row in table.index:
         try:
             powers.append(float(np.asarray(fit(table.drop(row), table.loc[[row]]))[0]))
-        except (RuntimeError, ValueError, IndexError, TypeError):  # a failure counts as an infinite error
-            powers.append(np.inf)
+        except (RuntimeError, ValueError, IndexError, TypeError):
+            powers.append(np.nan)
     return powers
 
 

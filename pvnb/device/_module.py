@@ -12,13 +12,13 @@ from pvnb.errors import CodedWarning, gravest_first
 
 
 class ModuleModel:
-    """A module's PVsyst model. `beta_voc` and `gamma_pmp` are its mean slopes from 15 to 75 °C, at 1000 W/m²."""
+    """A module's PVsyst model. The three coefficients are the model's own."""
 
     name: str
     model: DiodeModel  # at 1000 W/m² and 25 °C
     warnings: list[CodedWarning]  # strings with a `code`, the gravest first
-    beta_voc: float  # V/K
-    gamma_pmp: float  # %/K
+    beta_voc: float  # V/K, at 25 °C
+    gamma_pmp: float  # %/K, the mean from 15 to 75 °C
     low_light: float  # the relative efficiency at 200 W/m², in %
 
     def __init__(self, law: Pvsyst, name: str = "module", warnings: Iterable[CodedWarning | None] = ()) -> None:

@@ -14,7 +14,7 @@ from pvnb.device._quantities import Amperes, AmperesPerKelvin, Celsius, Ohms, Re
 
 SHUNT_EXPONENT, DARK_SHUNT_RATIO = 5.5, 4.0  # PVsyst's defaults
 LOW_IRRADIANCE = 200.0
-_COOL, _WARM = 15.0, 75.0  # a datasheet's coefficient is a mean slope over a range, here that of IEC 61853-1
+_COOL, _WARM = 15.0, 75.0  # a datasheet's gamma is a mean slope over a range, here that of IEC 61853-1
 
 
 class Pvsyst(NamedTuple):
@@ -50,11 +50,11 @@ class Pvsyst(NamedTuple):
         )
 
     def coefficients(self) -> tuple[Real, Real, Real]:
-        """At 1000 W/m², dVoc/dT in V/K and dPmp/dT in %/K; and at 25 °C, the relative efficiency at 200 W/m² in %."""
+        """dVoc/dT at STC in V/K, the mean dPmp/dT in %/K, and the relative efficiency at 200 W/m² in %."""
         cool, rated, warm = (lit_key_points(self.circuit(IRRADIANCE_STC, heat)) for heat in (_COOL, TEMP_STC, _WARM))
         dim = lit_key_points(self.circuit(LOW_IRRADIANCE, TEMP_STC))[4] * IRRADIANCE_STC / LOW_IRRADIANCE
-        beta, slope = ((warm[k] - cool[k]) / (_WARM - _COOL) for k in (1, 4))
-        return beta, 100 * slope / rated[4], 100 * (dim / rated[4] - 1)
+        below, above = (self.circuit(IRRADIANCE_STC, TEMP_STC + change).voltage(0.0) for change in (-0.05, 0.05))
+        return (above - below) / 0.1, 100 * (warm[4] - cool[4]) / (_WARM - _COOL) / rated[4], 100 * (dim / rated[4] - 1)
 
 
 def through_ends(i_sc: Amperes, v_oc: Volts, scale: Volts, series: Ohms, shunt: Siemens) -> tuple[Amperes, Amperes]:

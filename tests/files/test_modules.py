@@ -46,7 +46,7 @@ def test_other_ways_of_saving_a_pan_file(pan, change):
         ("End of PVObject pvModule", "", "cut short"),
         ("  RSerie=0.325\n", "", "RSerie"),
         ("Voc=32.90", "Voc=high", "Voc"),
-        ("RShunt=330", "RShunt=1", "No circuit"),
+        ("RSerie=0.325", "RSerie=9", "No circuit"),
         ("mtSiPoly", "mtOther", "band gap"),
     ],
 )

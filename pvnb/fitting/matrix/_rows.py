@@ -9,6 +9,7 @@ import pandas as pd
 from pvnb._arrays import Array
 from pvnb.device import Curve
 from pvnb.errors import CodedWarning, InputError, option
+from pvnb.fitting.matrix._curves import measured_key_points
 
 NEEDED = ["irradiance", "temp_cell", "i_sc", "v_oc", "i_mp", "v_mp"]
 COLUMNS = [*NEEDED, "p_mp"]
@@ -97,34 +98,13 @@ def _of_curves(curves: Sequence[Curve]) -> tuple[pd.DataFrame, Reasons]:
         raise InputError("The list must hold curves only, all with one current_unit. Remove the others.")
     if all(curve.irradiance is None for curve in curves):
         raise InputError(f"No curve states its {option('irradiance')}. Give each its own, as Curve(..., irradiance=).")
-    rows, reasons = np.full((len(curves), len(COLUMNS)), np.nan), {}
-    for row, curve in enumerate(curves):
-        rows[row, :2] = curve.irradiance, curve.temp_cell
-        try:
-            points = curve.key_points()
-        except InputError:
-            reasons[row] = "the sweep stops too far from short or open circuit"
-            continue
-        v_mp, p_mp = _peak(curve, points.v_mp, points.p_mp)
-        rows[row, 2:] = points.i_sc, points.v_oc, p_mp / (v_mp or 1), v_mp, p_mp
+    conditions = np.array([(curve.irradiance, curve.temp_cell) for curve in curves], float)
+    rows = np.hstack([conditions, measured_key_points(curves)])
+    short = np.flatnonzero(np.isnan(rows[:, 2:4]).any(axis=1)).tolist()
+    reasons = dict.fromkeys(short, "the sweep does not come near both short and open circuit")
     names = [curve.name for curve in curves]
     labels = names if len(set(names)) == len(names) else range(len(names))
     return pd.DataFrame(rows, pd.Index(labels, name="curve"), COLUMNS), reasons
-
-
-def _peak(curve: Curve, v_mp: float, p_mp: float) -> tuple[float, float]:
-    """The top of the parabola through the best point and its neighbours, since the peak lies between points."""
-    voltage, first = np.unique(curve.voltage, return_index=True)
-    best = int(np.searchsorted(voltage, v_mp))
-    if p_mp <= 0 or not 0 < best < len(voltage) - 1:
-        return v_mp, p_mp
-    left, right = voltage[[best - 1, best + 1]]
-    rise, fall = ((v * curve.current[first[k]] - p_mp) / (v - v_mp) for v, k in ((left, best - 1), (right, best + 1)))
-    bend = (fall - rise) / (right - left)
-    if not bend < 0 or not 0.3 < (right - v_mp) / (v_mp - left) < 3:
-        return v_mp, p_mp
-    shift = -(rise + bend * (v_mp - left)) / (2 * bend)
-    return v_mp + shift, p_mp - bend * shift**2
 
 
 def _outliers(values: Array) -> Reasons:

@@ -104,6 +104,7 @@ def test_bad_input_is_refused(change, words):
         pvnb.fit_matrix(change(simulated()), cells_in_series=60)
 
 
+@pytest.mark.slow
 def test_measured_modules_with_each_condition_left_out(outside_data):
     """The figures in docs/modules.md."""
     found = {True: [], False: []}
