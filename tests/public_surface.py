@@ -20,7 +20,9 @@ def names(root):
     for module in map(importlib.import_module, re.findall(MODULES, (root / "docs/api.md").read_text("utf-8"))):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
-            private_constructor = name.endswith(("Fit", "Benchmark", "Results", "InputError", "Certificate"))
+            private_constructor = name.endswith(
+                ("Fit", "ModuleModel", "Benchmark", "Results", "InputError", "Certificate")
+            )
             found[path] = arguments(value) if callable(value) and not private_constructor else []
             if inspect.isclass(value):
                 own = {k: v for cls in value.__mro__ if "pvnb" in cls.__module__ for k, v in vars(cls).items()}
