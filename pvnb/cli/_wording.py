@@ -31,4 +31,4 @@ def flags_of(command: click.Command | None, without: Collection[str] = ()) -> Wo
 def in_flags() -> Wording:
     context = click.get_current_context()
     # A table of datasheets has columns for these, and their flags do not apply to it.
-    return flags_of(context.command, (*REQUIRED[:4], *COEFFICIENTS) if context.params.get("file") else ())
+    return flags_of(context.command, (*REQUIRED[:4], *COEFFICIENTS, "low_light") if context.params.get("file") else ())

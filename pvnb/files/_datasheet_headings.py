@@ -26,6 +26,8 @@ _SPELLINGS = {
     "alpha_sc": f"(alpha|α)(i?sc)?|ki|{_SLOPE}({_ISC}|current)|({_ISC}|current){_SLOPE}",
     "beta_voc": f"(beta|β)(v?oc)?|kv|{_SLOPE}({_VOC}|voltage)|({_VOC}|voltage){_SLOPE}",
     "gamma_pmp": f"(gamma|γ)(r|pdc|p?{_PEAK})?|kp|{_SLOPE}{_POWER}|{_POWER}{_SLOPE}",
+    "low_light": "lowlight(eff(iciency)?|performance)?",
+    "band_gap": "bandgap|eg",
     "power": _POWER,
 }
 _OTHER_CONDITIONS = re.compile(
@@ -46,6 +48,8 @@ def conditions_of(cell: Cell) -> str:
 @lru_cache(4096)
 def meaning_of(cell: Cell) -> tuple[str, str]:
     """The column's name in `Datasheet`, "power" or "", and its unit."""
+    if cell == "technology":  # not the CEC table's "Technology": its published models have silicon's gap throughout
+        return "technology", ""
     text = unicodedata.normalize("NFKC", cell_text(cell))[:200]
     text = re.sub(r"(?i)(?:\bat |@ ?|_)?\(?(?<![a-z])(?:stc|noct|nmot)(?![a-z])\)?|\*", " ", text).strip()
     text = re.sub(r"[(\[]([^\W\d]{2,6}) ?/ ?([^)\]]+)[)\]]", _symbol_and_unit, text)

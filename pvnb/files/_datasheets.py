@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from pvnb._checks import check_whole
-from pvnb.device._datasheet import COEFFICIENTS, REQUIRED
+from pvnb.device._datasheet import COEFFICIENTS, EXTRAS, REQUIRED
 from pvnb.errors import CodedWarning, InputError, gravest_first, option, warn_about
 from pvnb.files._datasheet_headings import conditions_of, meaning_of
 from pvnb.files._headings import split_unit
@@ -19,7 +19,7 @@ Module = dict[str, Cell | None]
 
 _UNIT_ROW = re.compile(r"(?i)units?|\[0\]")  # SAM's library has one of each
 _ELECTRICAL = (*REQUIRED[:4], "power")
-_SHARED = ("cells_in_series", *COEFFICIENTS)
+_SHARED = ("cells_in_series", *COEFFICIENTS, *EXTRAS)
 _LAYOUT = re.compile(r"(?i)(\d+)\s*(?:[x×*]\s*(\d+)\s*$|[^\d.,])")
 
 
@@ -48,7 +48,8 @@ def datasheets_in(path: Path, cells: float | None, encoding: str | None) -> tupl
             "Give a table with the headings Voc, Isc, Vmp, Imp and cells, and a row or a column for each module."
         )
     doubts = gravest_first([*reader.doubts, *tables.doubt_about([str(module["name"]) for module in modules])])
-    return pd.DataFrame(modules, columns=["name", *REQUIRED, *COEFFICIENTS]), doubts
+    extras = [key for key in EXTRAS if any(key in module for module in modules)]
+    return pd.DataFrame(modules, columns=["name", *REQUIRED, *COEFFICIENTS, *extras]), doubts
 
 
 class _Reader:
@@ -175,7 +176,7 @@ def _is_module(cells: dict[str, Cell]) -> bool:
 def _share(modules: list[Module], printed: dict[str, list[Cell | None]]) -> None:
     """A value that is printed once, in the first column that has one, holds for all power classes."""
     for key, cells in printed.items():
-        values = [cell for cell in cells if cell is not None and re.search(r"\d", str(cell))]
+        values = [cell for cell in cells if cell is not None and (key == "technology" or re.search(r"\d", str(cell)))]
         if len(values) == 1:
             for module in modules:
                 module[key] = values[0]
