@@ -38,6 +38,7 @@ CODES = (
     "clipped",
     "noise_floor",
     "left_out",
+    "option_unused",
     "encoding",
 )
 
