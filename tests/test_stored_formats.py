@@ -25,3 +25,10 @@ def test_fit_files_of_version_1(root, suffix):
 def test_fit_files_of_version_2(root, suffix):
     fits = pvnb.read_fits(root / f"tests/stored/2/curves.{suffix}")
     assert fits.codes.tolist() == ["cell_count ideality", ""] and fits.rmse[0] == pytest.approx(2.22396e-3)
+    proven, sheets, matrices = (
+        pvnb.read_fits(root / f"tests/stored/2/{name}.{suffix}") for name in ("proven", "datasheets", "matrices")
+    )
+    assert proven.measured_v_oc[0] == pytest.approx(36.046, abs=1e-3) and proven.irradiance[0] == 1000
+    assert 0 < proven.lower_bound[0] < proven.rmse_residual[0]
+    assert sheets.R_sh_exp.tolist() == [5.5] * 3 and sheets.codes[2] == "value_unmet coefficient_missing"
+    assert matrices.loc[0, ["gamma_ref", "conditions"]].tolist() == pytest.approx([1.17673, 28], rel=1e-5)
