@@ -145,8 +145,8 @@ def test_a_bad_row_stops_nothing():
     assert "lacks i_mp" in fits.message.iloc[3]
 
 
-def test_the_stated_error_on_a_measured_matrix(outside_data):
-    """The figures in docs/fitting-datasheets.md."""
+def test_the_released_methods_keep_their_errors_on_a_measured_matrix(outside_data):
+    """In % of Pmp: the RMS, and the largest in bright and in dim light."""
     matrix = pd.read_csv(outside_data("matrices/mission_solar_mse300sq5t.csv")).set_index(["E_W_per_m2", "T_degC"])
     stc = matrix.loc[1000, 25]
     sheet = pvnb.Datasheet(
