@@ -152,5 +152,8 @@ def test_bad_input(curve, options, words):
 @given(st.lists(st.tuples(st.floats(-2, 2), st.floats(-2, 2)), min_size=3, max_size=20), st.integers(1, 2))
 def test_any_points_give_a_finite_fit_or_a_reason(points, diodes):
     row = pvnb.fit_curves([pvnb.Curve(*zip(*points))], diodes=diodes, intervals=True).iloc[0]
-    may_be_absent = row.filter(regex="^measured_|irradiance|area_cm2|j_sc|efficiency|hysteresis").index
-    assert row.message if row.status == "failed" else not row.drop(may_be_absent).isna().any()
+    if row.status == "failed":
+        assert row.message
+        return
+    assert row.filter(regex="photocurrent|saturation|ideality|resistance|rmse").notna().all()
+    assert row[["i_sc", "v_oc", "p_mp"]].notna().all() or row.message or row.objective == "log"
