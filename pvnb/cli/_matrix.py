@@ -46,7 +46,7 @@ _SHOWN = {
 def matrix_command(file: Path, out: Path | None, as_json: bool, **options: Any) -> int:
     """Fit a module's measurements in any light and heat.
 
-    FILE is a CSV or xlsx table with a row per condition, under headings such as irradiance, temperature, Isc, Voc, Imp
+    FILE is a table with a row per condition, under headings such as irradiance, temperature, Isc, Voc, Imp
     and Vmp. The result is the PVsyst model, under the names of pvlib's calcparams_pvsyst.
 
     \b

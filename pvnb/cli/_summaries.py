@@ -56,7 +56,8 @@ def curves_table(fits: pd.DataFrame) -> str:
             f"Rs ({ohm})": rows.resistance_series,
             f"Rsh ({ohm})": rows.resistance_shunt,
             "rmse": factor * rows.rmse,
-            **({"proven floor": factor * rows.lower_bound, "gap (%)": 100 * rows.gap} if "gap" in rows else {}),
+            # The floor itself is for the residual, and must not stand beside the solved current's RMSE.
+            **({"proven gap (%)": 100 * rows.gap} if "gap" in rows else {}),
             "status": rows.codes.where(rows.codes != "", rows.status),
         }
         if len(rows):
