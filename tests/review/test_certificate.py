@@ -170,3 +170,11 @@ def test_fit_certify(cli, rtc_file, tmp_path):
     assert done.returncode == 2 and "--objective residual" in done.stderr
     done = cli("fit", path, "--certify", "--cells", 2, "--temp", 33)  # the ideality is then 0.74
     assert "ideality 0.67 to 2" in done.stdout
+
+
+def test_a_table_of_certified_fits_has_the_gap_on_the_chosen_points(cli, rtc_file):
+    files = [rtc_file(f"{k}.csv") for k in range(4)]
+    done = cli("fit", *files, "--temp", "33", "--certify", "--voltage-range", "0", "0.58")
+    heading, first, *_ = done.stdout.splitlines()
+    end = heading.index("proven gap (%)") + len("proven gap (%)")
+    assert 0 <= float(first[:end].split()[-1]) < 0.002
