@@ -10,7 +10,7 @@ import pandas as pd
 from pvnb.cli._fit_report import print_report, report_fits
 from pvnb.cli._material import band_gap_option, technology_option
 from pvnb.cli._matrix import pvsyst_lines
-from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
+from pvnb.cli._options import PATH, check_not_overwritten, check_suffix, fits_out_option, json_option
 from pvnb.cli._summaries import datasheet_summary
 from pvnb.device._datasheet import REQUIRED
 from pvnb.device._units import quantity
@@ -63,8 +63,7 @@ def datasheet_command(
     check_suffix("--out", out, SUFFIXES)
     if file and any(value is not None for name, value in values.items() if name != "cells_in_series"):
         raise InputError("Give a FILE or the values, not both.")
-    if file and out and out.resolve() == file.resolve():
-        raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
+    check_not_overwritten(file, out)
     if not file and (missing := [name for name in REQUIRED if values[name] is None]):
         raise InputError(f"Give a FILE, or the values. Missing: {', '.join(map(option, missing))}.")
     cells = values["cells_in_series"] and quantity("cells_in_series", values["cells_in_series"], {}, "60")

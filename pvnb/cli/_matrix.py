@@ -9,8 +9,8 @@ import pandas as pd
 
 from pvnb.cli._fit_report import report_fits
 from pvnb.cli._material import band_gap_option, technology_option
-from pvnb.cli._options import PATH, check_suffix, fits_out_option, json_option
-from pvnb.errors import InputError
+from pvnb.cli._options import PATH, check_not_overwritten, check_suffix, fits_out_option, json_option
+from pvnb.cli._summaries import value_line
 from pvnb.files import read_matrix
 from pvnb.files._fits import SUFFIXES
 from pvnb.fitting import fit_matrix
@@ -53,8 +53,7 @@ def matrix_command(file: Path, out: Path | None, as_json: bool, **options: Any) 
     Example: pvnb matrix matrix.csv --cells 54 --out model.json
     """
     check_suffix("--out", out, SUFFIXES)
-    if out and out.resolve() == file.resolve():
-        raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")
+    check_not_overwritten(file, out)
     fit = fit_matrix(read_matrix(file), **options)
     row: dict[str, Any] = {"name": file.stem, **fit.to_pvlib(), "p_mp": fit.model.key_points().p_mp}
     row |= {f"model_{name}": getattr(fit, name) for name in ("beta_voc", "gamma_pmp", "low_light")}
@@ -68,4 +67,4 @@ def _summary(row: Mapping[str, Any]) -> str:
 
 
 def pvsyst_lines(row: Mapping[str, Any], names: Any = _SHOWN) -> list[str]:
-    return [f"  {name:<22}{row[name]:>12.6g} {_SHOWN[name][0]:<8}{_SHOWN[name][1]}".rstrip() for name in names]
+    return [value_line(name, row[name], *_SHOWN[name]) for name in names]

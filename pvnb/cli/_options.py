@@ -39,3 +39,8 @@ def parameters(pairs: Pairs) -> dict[str, Any]:
 def check_suffix(flag: str, path: Path | None, suffixes: Sequence[str]) -> None:
     if path and path.suffix.lower() not in suffixes:
         raise InputError(f"{flag} takes a file that ends in {' or '.join(suffixes)}, not {path}.")
+
+
+def check_not_overwritten(file: Path | None, out: Path | None) -> None:
+    if file and out and out.resolve() == file.resolve():
+        raise InputError(f"{out} is the file to read, so it is not overwritten. Choose another name.")

@@ -21,7 +21,7 @@ def curve_summary(row: Mapping[str, Any]) -> str:
     for name in (name for name in row if base_name(name) in UNITS or name.startswith("rmse")):
         shown, factor = unit(UNITS.get(base_name(name), "A"))
         ends = [f"{factor * row[f'{name}_{end}']:.5g}" for end in ("low", "high") if f"{name}_{end}" in row]
-        lines.append(_line(name, factor * row[name], shown, "95 %: " + " to ".join(ends) if ends else ""))
+        lines.append(value_line(name, factor * row[name], shown, "95 %: " + " to ".join(ends) if ends else ""))
     if row["objective"] == "log":
         return "\n".join([*lines, "  A dark curve, fitted on the logarithm of the current."])
     lines.append("  The model's key points:")
@@ -30,8 +30,8 @@ def curve_summary(row: Mapping[str, Any]) -> str:
         remark = (
             "" if measured is None else "extrapolated" if pd.isna(measured) else f"measured: {factor * measured:.5g}"
         )
-        lines += [_line(name, factor * row[name], shown, remark)] * pd.notna(row[name])
-    derived = [_line(label, row[name], shown) for name, (label, shown) in _DERIVED.items() if pd.notna(row[name])]
+        lines += [value_line(name, factor * row[name], shown, remark)] * pd.notna(row[name])
+    derived = [value_line(label, row[name], shown) for name, (label, shown) in _DERIVED.items() if pd.notna(row[name])]
     return "\n".join(lines + ["  From the measured points:"] * bool(derived) + derived)
 
 
@@ -68,11 +68,11 @@ def curves_table(fits: pd.DataFrame) -> str:
 
 def datasheet_summary(row: Mapping[str, Any]) -> str:
     lines = [f"{row['name']}: cells_in_series {row['cells_in_series']}, at 1000 W/m2 and 25 C"]
-    lines += [_line(name, row[name], unit) for name, unit in UNITS.items()]
-    lines += [_line("adjust", row["adjust"], "%")] * bool(row["adjust"])
+    lines += [value_line(name, row[name], unit) for name, unit in UNITS.items()]
+    lines += [value_line("adjust", row["adjust"], "%")] * bool(row["adjust"])
     for name, unit in (("beta_voc", "V/K"), ("gamma_pmp", "%/K")):
         given = "" if pd.isna(row[name]) else f"datasheet: {row[name]:.6g}"
-        lines.append(_line(f"model's {name}", row[f"model_{name}"], unit, given))
+        lines.append(value_line(f"model's {name}", row[f"model_{name}"], unit, given))
     return "\n".join(lines)
 
 
@@ -81,5 +81,5 @@ def title_of(row: Mapping[str, Any]) -> str:
     return f"{file} [{name}]" if file and name and name != Path(file).stem else file or name
 
 
-def _line(name: str, value: float, unit: str, remark: str = "") -> str:
+def value_line(name: str, value: float, unit: str, remark: str = "") -> str:
     return f"  {name:<22}{value:>12.6g} {unit:<8}{remark}".rstrip()
