@@ -11,6 +11,7 @@ from pvnb.files.tables._rows import Rows
 from pvnb.files.tables._text import decode_as
 from pvnb.files.tables._workbooks import workbook_sheets
 
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_READ = {
     rb"%PDF": "a PDF document",
     rb"\x89PNG|\xff\xd8\xff|GIF8|II\*\x00|MM\x00\*": "a picture",
@@ -48,7 +49,7 @@ class Tables(NamedTuple):
 
 def read_tables(content: bytes, name: str, encoding: str | None = None, *, bulk: bool = False) -> Tables:
     """With `bulk`, a long run of like rows may come as one `Bulk`."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(WORKBOOK_MARKS):
         return Tables(workbook_sheets(content, name))
     for start, kind in _NOT_READ.items():
         if re.match(start, content):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from pvnb.errors import InputError
-from pvnb.files.tables._formats import read_tables
+from pvnb.files.tables._formats import WORKBOOK_MARKS, read_tables
 from pvnb.files.tables._rows import cell_text
 from pvnb.files.tables._text import decode, read_bytes
 from pvnb.review.audit._printed import Heading, Printed, heading, is_blank, number
@@ -117,7 +117,7 @@ def _grids(table: Any) -> Iterator[Cells]:
         content, name = read_bytes(Path(table)), Path(table).name
         if len(content) > _MAX_BYTES:
             raise InputError(f"{name} is over the audit's limit of 1 MB. Give only the table of results.")
-        if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
+        if content.startswith((*WORKBOOK_MARKS, b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
             yield from (
                 [[cell_text(cell) for cell in row] for row in rows]
                 for rows in read_tables(content, name).sheets.values()
